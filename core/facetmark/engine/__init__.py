@@ -1,0 +1,1 @@
+"""The columnar evaluator of faceted queries."""

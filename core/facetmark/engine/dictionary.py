@@ -1,0 +1,78 @@
+"""Numbers the terms so that ids follow the order of values, which turns a range into spans of ids."""
+
+from bisect import bisect_left
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from facetmark.engine.ids import Ids
+from facetmark.facets.constraints import Bound, Range
+from facetmark.rdf.terms import is_typed
+from facetmark.rdf.values import Value, compare, ordered_value
+
+Span = tuple[int, int]
+
+
+class _Run(NamedTuple):
+    """Values that are totally ordered, with consecutive ids from `start`."""
+
+    family: str
+    scale: Any
+    start: int
+    amounts: list[Any]
+
+
+class Dictionary:
+    """The same terms get the same ids, in whatever order they come."""
+
+    def __init__(self, terms: Iterable[str]) -> None:
+        texts = []
+        ordered = defaultdict(list)
+        for text in terms:
+            if is_typed(text) and (value := ordered_value(text)):
+                ordered[value.family, value.scale].append((value.amount, text))
+            else:
+                texts.append(text)
+        texts.sort()
+        self._runs = []
+        for (family, scale), entries in sorted(ordered.items(), key=lambda item: item[0]):
+            entries.sort()
+            self._runs.append(_Run(family, scale, len(texts), [amount for amount, _ in entries]))
+            texts += [text for _, text in entries]
+        self.size = len(texts)
+        self._ids = {text: number for number, text in enumerate(texts)}
+        self._texts = np.array(texts, dtype=object)
+
+    def ids(self, texts: Iterable[str]) -> Ids:
+        """The ids of those terms that the data has."""
+        return np.array([number for number in map(self._ids.get, texts) if number is not None], np.int32)
+
+    def texts(self, ids: Ids) -> list[str]:
+        found: list[str] = self._texts.take(ids).tolist()
+        return found
+
+    def spans(self, wanted: Range) -> list[Span]:
+        """The ids of all values in the range, as half-open spans."""
+        spans = []
+        family = wanted.family
+        for run in self._runs:
+            if run.family == family:
+                first = _edge(run, wanted.low, 1) if wanted.low else 0
+                end = _edge(run, wanted.high, -1) if wanted.high else len(run.amounts)
+                if first < end:
+                    spans.append((run.start + first, run.start + end))
+        return spans
+
+
+def _edge(run: _Run, bound: Bound, side: int) -> int:
+    """Where the run starts to meet a lower bound (side 1), or stops meeting an upper bound (side -1)."""
+    limit = ordered_value(bound.term)
+    assert limit is not None, "a range checks its bounds"
+    meeting = (side,) if bound.strict else (side, 0)
+
+    def is_past(amount: Any) -> bool:
+        return (compare(Value(run.family, run.scale, amount), limit) in meeting) == (side == 1)
+
+    return bisect_left(run.amounts, True, key=is_past)

@@ -1,0 +1,76 @@
+"""One predicate's triples in one direction, as adjacency arrays."""
+
+import numpy as np
+
+from facetmark.engine.dictionary import Span
+from facetmark.engine.ids import NO_IDS, Ids, Mask, distinct_pairs, firsts
+
+# A look-up table beats a binary search, and is built while it has at most this many entries per source.
+_SPARSEST_TABLE = 8
+
+
+class Edges:
+    """`targets[starts[i]:starts[i + 1]]` are the targets of `sources[i]`."""
+
+    def __init__(self, sources: Ids, targets: Ids) -> None:
+        sources, self.targets = distinct_pairs(sources, targets)
+        starts = np.flatnonzero(firsts(sources))
+        self.sources: Ids = sources[starts]
+        self.functional = len(self.sources) == len(self.targets)
+        self._starts = np.append(starts, len(sources)).astype(np.int32)
+        self._table = None
+        if len(sources) and sources[-1] - sources[0] <= _SPARSEST_TABLE * len(starts) + 4096:
+            # One spare entry at each end catches every id outside the table.
+            self._before = int(sources[0]) - 1
+            self._table = np.full(int(sources[-1]) - self._before + 2, -1, np.int32)
+            self._table[self.sources - self._before] = np.arange(len(starts))
+
+    def has(self, ids: Ids) -> Mask:
+        """Marks the ids that have an edge."""
+        return self._slots(ids) >= 0
+
+    def expand(self, ids: Ids) -> tuple[Ids, Ids]:
+        """Every edge of the ids: its source's position in `ids`, in ascending order, and its target."""
+        slots = self._slots(ids)
+        owners = (slots >= 0).nonzero()[0]
+        if len(owners) < len(slots):
+            slots = slots.take(owners)
+        if self.functional:
+            return owners, self.targets.take(slots)
+        sizes, positions = self._positions(slots)
+        return owners.repeat(sizes), self.targets.take(positions)
+
+    def targets_of(self, ids: Ids) -> Ids:
+        """The target of every edge of the ids."""
+        slots = self._slots(ids)
+        slots = slots.compress(slots >= 0)
+        if self.functional:
+            return self.targets.take(slots)
+        if len(slots) == 1:
+            return self.targets[self._starts[slots[0]] : self._starts[slots[0] + 1]]
+        return self.targets.take(self._positions(slots)[1])
+
+    def targets_within(self, spans: list[Span]) -> Ids:
+        """The target of every edge whose source lies in one of the spans."""
+        bounds = self._starts.take(self.sources.searchsorted(np.array(spans, np.int32)))
+        pieces = [self.targets[first:end] for first, end in bounds.tolist()]
+        return pieces[0] if len(pieces) == 1 else np.concatenate([NO_IDS, *pieces])
+
+    def _slots(self, ids: Ids) -> Ids:
+        """Each id's place in `sources`, or -1."""
+        if self._table is not None:
+            return self._table.take(ids - self._before, mode="clip")
+        if not len(self.sources):
+            return np.full(len(ids), -1)
+        slots = self.sources.searchsorted(ids)
+        return np.where(self.sources.take(slots, mode="clip") == ids, slots, -1)
+
+    def _positions(self, slots: Ids) -> tuple[Ids, Ids]:
+        ends = self._starts[1:].take(slots)
+        sizes = ends - self._starts.take(slots)
+        positions = (ends - sizes.cumsum()).repeat(sizes)
+        positions += np.arange(len(positions))
+        return sizes, positions
+
+
+NO_EDGES = Edges(NO_IDS, NO_IDS)

@@ -1,0 +1,47 @@
+"""Arrays of term ids, and the set operations on them."""
+
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ids = NDArray[np.integer[Any]]
+Mask = NDArray[np.bool_]
+
+NO_IDS: Ids = np.empty(0, np.int32)
+
+
+def firsts(ordered: Ids) -> Mask:
+    """Marks the first of each run of equal numbers."""
+    mask = np.empty(len(ordered), np.bool_)
+    mask[:1] = True
+    np.not_equal(ordered[1:], ordered[:-1], out=mask[1:])
+    return mask
+
+
+def distinct(ids: Ids) -> Ids:
+    """Sorted, and each once. Sorting integers is several times quicker than `np.unique`, which hashes."""
+    ordered = np.sort(ids)
+    return ordered.compress(firsts(ordered))
+
+
+def tally(ids: Ids) -> tuple[Ids, Ids]:
+    """The distinct ids, and how often each occurs."""
+    ordered = np.sort(ids)
+    starts = np.flatnonzero(firsts(ordered))
+    return ordered[starts], np.diff(starts, append=len(ordered))
+
+
+def members(ids: Ids, allowed: Ids, universe: int) -> Mask:
+    """Marks the ids that are among the allowed ones. All are below `universe`."""
+    if len(allowed) == 1:
+        return np.equal(ids, allowed[0])
+    table = np.zeros(universe, np.bool_)
+    table[allowed] = True
+    return table.take(ids)
+
+
+def distinct_pairs(left: Ids, right: Ids) -> tuple[Ids, Ids]:
+    """The distinct pairs, sorted by their left id and then their right."""
+    keys = distinct((left.astype(np.int64) << 32) | right)
+    return (keys >> 32).astype(np.int32), (keys & 0xFFFFFFFF).astype(np.int32)

@@ -1,0 +1,25 @@
+"""Errors whose message is meant for the user, and is shown without a traceback."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class FacetmarkError(Exception):
+    """Something failed, and the message says what and where."""
+
+
+class InputError(FacetmarkError):
+    """The user's file, setting or query is at fault."""
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known word, with a leading space, or nothing."""
+    close = get_close_matches(word.lower(), list(known), n=1)
+    return f" Did you mean '{close[0]}'?" if close else ""
+
+
+def describe(error: BaseException) -> str:
+    """One line on any exception: our own speak for themselves, others need their type."""
+    if isinstance(error, FacetmarkError):
+        return str(error)
+    return f"{type(error).__name__}: {error}" if str(error) else type(error).__name__

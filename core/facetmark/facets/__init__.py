@@ -1,0 +1,1 @@
+"""The faceted query, the requests that can be made of it, and their SPARQL."""

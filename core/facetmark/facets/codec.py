@@ -1,0 +1,101 @@
+"""Requests as JSON, for the bus and for workload files."""
+
+from typing import Any
+
+from facetmark.errors import InputError, describe
+from facetmark.facets.constraints import Constraint, Differs, Equals, Exists, Range, SubclassOf
+from facetmark.facets.paths import ROOT, FacetPath
+from facetmark.facets.query import FacetedQuery
+from facetmark.facets.requests import (
+    Count,
+    FacetCounts,
+    FacetRequest,
+    FacetValueCounts,
+    MatchingValues,
+    Request,
+)
+from facetmark.rdf.terms import parse_term
+
+Json = dict[str, Any]
+
+_ASKS: dict[str, type[Request]] = {
+    "values": MatchingValues,
+    "count": Count,
+    "facet_counts": FacetCounts,
+    "facet_value_counts": FacetValueCounts,
+}
+
+
+def request_to_json(request: Request) -> Json:
+    query = request.query
+    document: Json = {
+        "ask": next(name for name, kind in _ASKS.items() if isinstance(request, kind)),
+        "base": None if query.base is None else {"class": query.base},
+        "where": [_constraint_to_json(constraint) for constraint in query.constraints],
+        "focus": _path_to_json(query.focus),
+    }
+    if isinstance(request, FacetRequest):
+        document |= {"path": _path_to_json(request.path), "backward": request.backward, "facet": request.facet}
+    return document
+
+
+def request_from_json(document: Json) -> Request:
+    """Rebuilds the request through the query's own methods, so that every term and IRI is checked."""
+    try:
+        base = document["base"]
+        query = FacetedQuery(base and base["class"], focus=_path_from_json(document["focus"]))
+        for constraint in document["where"]:
+            query = _apply(query, constraint)
+        kind = _ASKS[document["ask"]]
+        if issubclass(kind, FacetRequest):
+            path = _path_from_json(document["path"])
+            return kind(query, path, backward=bool(document["backward"]), facet=document["facet"])
+        return kind(query)
+    except (KeyError, TypeError, AttributeError) as error:
+        raise InputError(f"The request is malformed ({describe(error)}).") from None
+
+
+def _path_to_json(path: FacetPath) -> list[Json]:
+    return [step._asdict() for step in path.steps]
+
+
+def _path_from_json(steps: list[Json]) -> FacetPath:
+    path = ROOT
+    for step in steps:
+        path = (path.backward if step["backward"] else path.forward)(step["predicate"], alias=step["alias"])
+    return path
+
+
+def _constraint_to_json(constraint: Constraint) -> Json:
+    path = _path_to_json(constraint.path)
+    match constraint:
+        case Exists():
+            return {"op": "exists", "path": path}
+        case Equals(terms=terms):
+            return {"op": "equals", "path": path, "terms": list(terms)}
+        case Differs(terms=terms):
+            return {"op": "differs", "path": path, "terms": list(terms)}
+        case SubclassOf(terms=terms):
+            return {"op": "in_class", "path": path[:-1], "classes": [term[1:-1] for term in terms]}
+        case Range(low=low, high=high):
+            return {"op": "range", "path": path, "low": low and low._asdict(), "high": high and high._asdict()}
+
+
+def _apply(query: FacetedQuery, constraint: Json) -> FacetedQuery:
+    path = _path_from_json(constraint["path"])
+    match constraint["op"]:
+        case "exists":
+            return query.exists(path)
+        case "equals":
+            return query.equals(path, *map(parse_term, constraint["terms"]))
+        case "differs":
+            return query.differs(path, *map(parse_term, constraint["terms"]))
+        case "in_class":
+            return query.in_class(path, *constraint["classes"])
+        case "range":
+            if low := constraint["low"]:
+                query = query.at_least(path, parse_term(low["term"]), strict=bool(low["strict"]))
+            if high := constraint["high"]:
+                query = query.at_most(path, parse_term(high["term"]), strict=bool(high["strict"]))
+            return query
+    raise InputError(f"The request has the unknown constraint {constraint['op']!r}.")

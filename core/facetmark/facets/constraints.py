@@ -1,0 +1,97 @@
+"""The conditions that a query puts on the node at the end of a path. Terms are canonical N-Triples text."""
+
+from dataclasses import dataclass
+from datetime import date, time, timedelta
+from decimal import Decimal
+from fractions import Fraction
+from typing import NamedTuple
+
+from pyoxigraph import Literal, NamedNode
+
+from facetmark.errors import InputError
+from facetmark.facets.paths import FacetPath
+from facetmark.rdf.temporal import format_duration
+from facetmark.rdf.terms import literal_text
+from facetmark.rdf.values import canonical, ordered_value
+from facetmark.rdf.vocabulary import XSD
+
+TermLike = NamedNode | Literal | str | bool | int | float | Decimal | date | time | timedelta
+
+
+@dataclass(frozen=True)
+class Exists:
+    path: FacetPath
+
+
+@dataclass(frozen=True)
+class Equals:
+    """The node is one of the terms."""
+
+    path: FacetPath
+    terms: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Differs:
+    """The node is none of the terms."""
+
+    path: FacetPath
+    terms: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class SubclassOf:
+    """The node is one of the classes or lies below one. Its path ends in `rdf:type`."""
+
+    path: FacetPath
+    terms: tuple[str, ...]
+
+
+class Bound(NamedTuple):
+    term: str
+    strict: bool
+
+
+@dataclass(frozen=True)
+class Range:
+    path: FacetPath
+    low: Bound | None
+    high: Bound | None
+
+    def __post_init__(self) -> None:
+        if len({_family(bound, self.path) for bound in (self.low, self.high) if bound}) != 1:
+            raise InputError(f"The range on {self.path} needs one bound, or two of the same kind.")
+
+    @property
+    def family(self) -> str:
+        return next(_family(bound, self.path) for bound in (self.low, self.high) if bound)
+
+
+Constraint = Exists | Equals | Differs | SubclassOf | Range
+
+
+def term_text(value: TermLike) -> str:
+    """A term as the normalised data spells it. A Python string is a string literal, never an IRI."""
+    if isinstance(value, NamedNode | Literal):
+        return canonical(str(value))
+    if isinstance(value, str | bool | float):
+        return canonical(str(Literal(value)))
+    if isinstance(value, int):
+        lexical, kind = str(value), "integer"
+    elif isinstance(value, Decimal):
+        lexical, kind = f"{value:f}", "decimal"
+    elif isinstance(value, timedelta):
+        lexical, kind = format_duration(0, Fraction(value // timedelta(microseconds=1), 10**6)), "duration"
+    elif isinstance(value, date | time):
+        lexical = value.isoformat()
+        kind = "time" if isinstance(value, time) else "dateTime" if "T" in lexical else "date"
+    else:
+        raise InputError(f"{value!r} is not an IRI, a literal, or a Python value that stands for a literal.")
+    return canonical(literal_text(lexical, XSD + kind))
+
+
+def _family(bound: Bound, path: FacetPath) -> str:
+    value = ordered_value(bound.term)
+    if value is None:
+        raise InputError(f"{bound.term} cannot bound a range on {path}: use a number, a time or a duration.")
+    return value.family

@@ -1,0 +1,69 @@
+"""The four things that can be asked of a faceted query, and the variables of their answers."""
+
+import re
+from dataclasses import KW_ONLY, dataclass
+
+from facetmark.facets.paths import ROOT, FacetPath
+from facetmark.facets.query import FacetedQuery
+from facetmark.rdf.terms import checked_iri
+
+FACET, VALUE, COUNT = "facet", "value", "count"
+
+
+@dataclass(frozen=True)
+class MatchingValues:
+    """The distinct nodes at the query's focus."""
+
+    query: FacetedQuery
+
+
+@dataclass(frozen=True)
+class Count:
+    """How many matching values there are."""
+
+    query: FacetedQuery
+
+
+@dataclass(frozen=True)
+class FacetRequest:
+    """About the facets that leave the nodes at `path`, or with `backward` enter them: all, or one `facet`."""
+
+    query: FacetedQuery
+    path: FacetPath = ROOT
+    _: KW_ONLY
+    backward: bool = False
+    facet: str | None = None
+
+    def __post_init__(self) -> None:
+        if self.facet is not None:
+            object.__setattr__(self, "facet", checked_iri(self.facet))
+
+
+@dataclass(frozen=True)
+class FacetCounts(FacetRequest):
+    """For each facet, how many distinct values it has, its own constraints left out."""
+
+
+@dataclass(frozen=True)
+class FacetValueCounts(FacetRequest):
+    """For each facet and value, how many matching values have it, the facet's own constraints left out."""
+
+
+Request = MatchingValues | Count | FacetCounts | FacetValueCounts
+
+
+def variables(request: Request) -> tuple[str, ...]:
+    """The columns of the request's answer, which are the same whoever answers it."""
+    if isinstance(request, MatchingValues):
+        return (node_name(request.query, request.query.focus),)
+    if isinstance(request, Count):
+        return (COUNT,)
+    return (FACET, COUNT) if isinstance(request, FacetCounts) else (FACET, VALUE, COUNT)
+
+
+def node_name(query: FacetedQuery, path: FacetPath) -> str:
+    """What a person would call the node at the end of a path. Two nodes may get the same name."""
+    iri = path.steps[-1].predicate if path.steps else query.base or ""
+    word = re.sub(r"[^A-Za-z0-9_]|^[0-9_]+", "", re.split("[/#:]", iri)[-1]) or "item"
+    name = word[0].lower() + word[1:] + ("Of" if path.steps and path.steps[-1].backward else "")
+    return "item" + name.title() if name in (FACET, VALUE, COUNT) else name

@@ -1,0 +1,166 @@
+"""The one place where users' files are opened: compression, encodings, and writing without loss."""
+
+import bz2
+import codecs
+import gzip
+import io
+import lzma
+import os
+import re
+import zlib
+from collections.abc import Callable, Iterator
+from contextlib import ExitStack, contextmanager
+from pathlib import Path
+from typing import IO, Any, cast
+
+from facetmark.errors import InputError
+
+COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz")
+
+_DECOMPRESSORS: dict[bytes, Callable[[IO[bytes]], Any]] = {
+    b"\x1f\x8b": gzip.open,
+    b"BZh": bz2.open,
+    b"\xfd7zXZ\x00": lzma.open,
+}
+# UTF-32 comes first, since its little-endian mark starts with UTF-16's.
+_MARKS = {
+    codecs.BOM_UTF32_LE: "utf-32",
+    codecs.BOM_UTF32_BE: "utf-32",
+    codecs.BOM_UTF16_LE: "utf-16",
+    codecs.BOM_UTF16_BE: "utf-16",
+    codecs.BOM_UTF8: "utf-8-sig",
+}
+_XML_DECLARATION = re.compile(r"""\A(<\?xml[^>]*?encoding\s*=\s*["'])([\w.-]+)""")
+
+
+def plain_suffix(path: Path) -> str:
+    """The extension in lower case, looking past a compression's: `.ttl` for `data.TTL.gz`."""
+    if path.suffix.lower() in COMPRESSED_SUFFIXES:
+        path = path.with_suffix("")
+    return path.suffix.lower()
+
+
+def files_below(folder: Path) -> list[Path]:
+    """Every file that is not hidden, with numbers in names in their natural order: q2 before q10."""
+
+    def natural(path: Path) -> tuple[list[list[str | int]], Path]:
+        pieces = (re.split("([0-9]+)", part.lower()) for part in path.parts)
+        return [[int(piece) if i % 2 else piece for i, piece in enumerate(part)] for part in pieces], path
+
+    def refuse(error: OSError) -> None:
+        raise InputError(f"{error.filename}: cannot be read: {error.strerror}.")
+
+    found = []
+    for parent, folders, names in os.walk(folder, onerror=refuse, followlinks=True):
+        folders[:] = [name for name in folders if not name.startswith(".")]
+        found += [Path(parent, name) for name in names if not name.startswith(".")]
+    return sorted(found, key=natural)
+
+
+@contextmanager
+def open_utf8(path: Path) -> Iterator[IO[bytes]]:
+    """The file's text as UTF-8 without a mark, whatever compression and marked encoding it has."""
+    try:
+        with ExitStack() as stack:
+            stream = stack.enter_context(path.open("rb"))
+            for magic, decompress in _DECOMPRESSORS.items():
+                if stream.peek(len(magic)).startswith(magic):
+                    stream = stack.enter_context(io.BufferedReader(decompress(stream)))
+                    break
+            head = stream.peek(256)
+            if head.startswith(b"PK\x03\x04"):
+                raise InputError(f"{path}: is a zip archive. Unpack it, or use gz, bz2 or xz.")
+            encoding = _encoding(head, path)
+            yield stream if encoding == "utf-8" else io.BufferedReader(_Recoder(stream, encoding))
+    except FileNotFoundError:
+        raise InputError(f"{path}: no such file or folder.") from None
+    except (EOFError, zlib.error, lzma.LZMAError, gzip.BadGzipFile) as error:
+        raise InputError(f"{path}: the compressed file is damaged or cut short ({error}).") from None
+    except UnicodeError as error:
+        raise InputError(f"{path}: is not in the encoding that it declares ({error}).") from None
+    except OSError as error:
+        raise InputError(f"{path}: cannot be read: {error.strerror or error}.") from None
+
+
+def read_text(path: Path) -> str:
+    """A whole text file, with line feeds for line ends."""
+    with open_utf8(path) as stream:
+        data = stream.read().replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+    try:
+        return data.decode()
+    except UnicodeDecodeError as error:
+        raise not_utf8(path, data.count(b"\n", 0, error.start) + 1, data[error.start]) from None
+
+
+def not_utf8(path: Path, line: int, byte: int) -> InputError:
+    return InputError(
+        f"{path}, line {line}: byte 0x{byte:02X} is not UTF-8. "
+        "The file is probably in a legacy code page; save it as UTF-8."
+    )
+
+
+@contextmanager
+def write_whole(path: Path) -> Iterator[IO[bytes]]:
+    """Write a file, compressed as its extension says, so that it appears complete or not at all."""
+    # A device, a pipe or a link must be written through, not replaced.
+    direct = path.is_symlink() or (path.exists() and not path.is_file())
+    partial = path if direct else path.with_name(f".{path.name}.{os.urandom(4).hex()}.partial")
+    try:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        try:
+            with partial.open("wb") as raw, _compressing(raw, path.suffix.lower()) as stream:
+                yield stream
+            if not direct:
+                partial.replace(path)
+        finally:
+            if not direct:
+                partial.unlink(missing_ok=True)
+    except BrokenPipeError:
+        raise
+    except OSError as error:
+        raise InputError(f"{path}: cannot be written: {error.strerror or error}.") from None
+
+
+def _compressing(raw: IO[bytes], suffix: str) -> IO[bytes]:
+    if suffix == ".gz":  # No name and no time in the header: the same content gives the same bytes.
+        return cast(IO[bytes], gzip.GzipFile("", "wb", compresslevel=4, fileobj=raw, mtime=0))
+    if suffix == ".bz2":
+        return bz2.BZ2File(raw, "wb")
+    if suffix == ".xz":
+        return lzma.LZMAFile(raw, "wb", preset=1)
+    return raw
+
+
+def _encoding(head: bytes, path: Path) -> str:
+    for mark, name in _MARKS.items():
+        if head.startswith(mark):
+            return name
+    if re.match(rb"([^\0]\0){2}", head):
+        return "utf-16-le"
+    if re.match(rb"(\0[^\0]){2}", head):
+        return "utf-16-be"
+    declared = _XML_DECLARATION.match(head.decode("latin-1"))
+    if declared is None:
+        return "utf-8"
+    try:
+        return codecs.lookup(declared[2]).name
+    except LookupError:
+        raise InputError(f"{path}, line 1: unknown encoding '{declared[2]}'.") from None
+
+
+class _Recoder(io.RawIOBase):
+    """Reads text in one encoding as UTF-8, and makes an XML declaration say so."""
+
+    def __init__(self, stream: IO[bytes], encoding: str) -> None:
+        self._text = io.TextIOWrapper(stream, encoding, newline="")
+        self._pending = _XML_DECLARATION.sub(r"\1UTF-8", self._text.read(256)).encode()
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        data = self._pending or self._text.read(len(buffer)).encode()
+        size = min(len(buffer), len(data))
+        buffer[:size] = data[:size]
+        self._pending = data[size:]
+        return size

@@ -1,0 +1,1 @@
+"""Reading, normalising and comparing terms and answers."""

@@ -1,0 +1,65 @@
+"""The answer to a query, and reading one from SPARQL 1.1 JSON results."""
+
+import codecs
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import orjson
+
+from facetmark.errors import FacetmarkError
+from facetmark.rdf.terms import literal_text
+
+Row = tuple[str | None, ...]
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A bag of rows. Each cell is a term in N-Triples syntax, or None where the variable is unbound."""
+
+    variables: tuple[str, ...]
+    rows: Sequence[Row]
+
+
+class UnreadableAnswer(FacetmarkError):
+    """The payload is an error report, or not a result of the query."""
+
+
+def read_answer(payload: bytes, variables: Sequence[str] | None = None) -> Answer:
+    """Read JSON results. Given `variables`, take exactly those columns, of which at least one must exist."""
+    if not payload or payload.isspace():
+        raise UnreadableAnswer("the answer is empty")
+    try:
+        document = orjson.loads(payload.removeprefix(codecs.BOM_UTF8))
+    except orjson.JSONDecodeError:
+        start = payload[:80].decode(errors="replace")
+        raise UnreadableAnswer(f"the answer is not whole JSON; it starts {start!r}") from None
+    if isinstance(document, dict) and "error" in document:
+        raise UnreadableAnswer(str(document["error"])[:2000] or "the system reported an error")
+    try:
+        present, bindings = document["head"]["vars"], document["results"]["bindings"]
+        if not isinstance(present, list) or not isinstance(bindings, list):
+            raise TypeError
+        names = tuple(present if variables is None else variables)
+        if names and not any(name in present for name in names):
+            wanted = ", ".join(f"?{name}" for name in names)
+            raise UnreadableAnswer(f"the answer has none of the variables {wanted}")
+        columns = [[_term(binding.get(name)) for binding in bindings] for name in names]
+    except (KeyError, TypeError, AttributeError):
+        raise UnreadableAnswer("the answer is JSON, but not in the SPARQL 1.1 results format") from None
+    return Answer(names, list(zip(*columns, strict=True)) if names else [()] * len(bindings))
+
+
+def _term(cell: Any) -> str | None:
+    if cell is None:
+        return None
+    kind, value = cell["type"], cell["value"]
+    if not isinstance(value, str):
+        raise TypeError
+    if kind == "uri":
+        return f"<{value}>"
+    if kind in ("literal", "typed-literal"):
+        return literal_text(value, cell.get("datatype"), cell.get("xml:lang"))
+    if kind == "bnode":
+        return f"_:{value}"
+    raise TypeError
