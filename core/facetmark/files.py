@@ -92,6 +92,13 @@ def read_text(path: Path) -> str:
         raise not_utf8(path, data.count(b"\n", 0, error.start) + 1, data[error.start]) from None
 
 
+def whole_lines(path: Path, size: int) -> Iterator[bytes]:
+    """One of our own files in pieces of about `size` bytes, cut at line ends."""
+    with path.open("rb") as stream:
+        while piece := stream.read(size):
+            yield piece + stream.readline()
+
+
 def not_utf8(path: Path, line: int, byte: int) -> InputError:
     return InputError(
         f"{path}, line {line}: byte 0x{byte:02X} is not UTF-8. "

@@ -46,9 +46,7 @@ def facet_value_counts(graph: Graph, request: FacetRequest) -> Iterator[tuple[st
         yield facet, *tally(values)
 
 
-def _per_facet(
-    graph: Graph, request: FacetRequest, evaluate: Callable[[Tree], T]
-) -> Iterator[tuple[str, Edges, T]]:
+def _per_facet(graph: Graph, request: FacetRequest, evaluate: Callable[[Tree], T]) -> Iterator[tuple[str, Edges, T]]:
     """Evaluates the query for each facet without that facet's constraints, and once for all that have none."""
 
     def constrained_facet(constraint: Constraint) -> str | None:

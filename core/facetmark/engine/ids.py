@@ -35,7 +35,8 @@ def tally(ids: Ids) -> tuple[Ids, Ids]:
 def members(ids: Ids, allowed: Ids, universe: int) -> Mask:
     """Marks the ids that are among the allowed ones. All are below `universe`."""
     if len(allowed) == 1:
-        return np.equal(ids, allowed[0])
+        equal: Mask = ids == allowed[0]
+        return equal
     table = np.zeros(universe, np.bool_)
     table[allowed] = True
     return table.take(ids)

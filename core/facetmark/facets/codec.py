@@ -35,7 +35,11 @@ def request_to_json(request: Request) -> Json:
         "focus": _path_to_json(query.focus),
     }
     if isinstance(request, FacetRequest):
-        document |= {"path": _path_to_json(request.path), "backward": request.backward, "facet": request.facet}
+        document |= {
+            "path": _path_to_json(request.path),
+            "backward": request.backward,
+            "facet": request.facet,
+        }
     return document
 
 
@@ -78,7 +82,12 @@ def _constraint_to_json(constraint: Constraint) -> Json:
         case SubclassOf(terms=terms):
             return {"op": "in_class", "path": path[:-1], "classes": [term[1:-1] for term in terms]}
         case Range(low=low, high=high):
-            return {"op": "range", "path": path, "low": low and low._asdict(), "high": high and high._asdict()}
+            return {
+                "op": "range",
+                "path": path,
+                "low": low and low._asdict(),
+                "high": high and high._asdict(),
+            }
 
 
 def _apply(query: FacetedQuery, constraint: Json) -> FacetedQuery:

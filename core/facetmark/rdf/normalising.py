@@ -39,9 +39,7 @@ class NormalisedData:
             self._merge(read_file(path, partial(self._collect, path, number)))
         names = skolem_names(self._all.with_blank_nodes)
         self._blank_nodes = len(names)
-        self._all.lines.update(
-            f"{names.get(s, s)} {p} {names.get(o, o)} .\n" for s, p, o in self._all.with_blank_nodes
-        )
+        self._all.lines.update(f"{names.get(s, s)} {p} {names.get(o, o)} .\n" for s, p, o in self._all.with_blank_nodes)
         if not self._all.lines:
             raise InputError(f"{', '.join(map(str, paths))}: there are no triples in the data.")
         self._lines = sorted(self._all.lines)

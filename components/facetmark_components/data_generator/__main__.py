@@ -1,0 +1,3 @@
+from facetmark_components.data_generator.component import DataGenerator
+
+DataGenerator.main()

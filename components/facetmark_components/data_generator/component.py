@@ -1,0 +1,38 @@
+"""The data generator on the bus."""
+
+from collections.abc import Iterator
+
+from facetmark.wire import mocha
+from facetmark.wire.component import Component
+from facetmark.wire.messages import Data, DataSent, DatasetReady, Message, PrepareDataset, SendData
+from facetmark_components.data_generator.datasets import prepare
+
+
+class DataGenerator(Component):
+    role = "data_generator"
+
+    def handle(self, message: Message) -> Message | None:
+        match message:
+            case PrepareDataset(source=source):
+                self._dataset = prepare(source, self.folder, self.mailbox.progress)
+                return DatasetReady(dataset=self._dataset.info)
+            case SendData(to="gold_standard"):
+                messages = 0
+                for piece in self._pieces("Loading the gold standard"):
+                    self.mailbox.send("gold_standard", Data(blob=piece))
+                    messages += 1
+                self.mailbox.send("gold_standard", DataSent(messages=messages))
+            case SendData(to="system"):
+                queue, messages = mocha.queues(self.mailbox.session).data, 0
+                for piece in self._pieces("Loading the system"):
+                    self.mailbox.bus.send(queue, mocha.encode_data(messages, piece))
+                    messages += 1
+                return DataSent(messages=messages)
+        return None
+
+    def _pieces(self, label: str) -> Iterator[bytes]:
+        done, total = 0, self._dataset.path.stat().st_size
+        for piece in self._dataset.pieces():
+            self.mailbox.progress(label, done, total)
+            done += len(piece)
+            yield piece

@@ -1,0 +1,1 @@
+"""The transport dataset, made in five stages: region, stops, network, routes, trips."""

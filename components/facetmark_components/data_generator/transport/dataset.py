@@ -1,0 +1,121 @@
+"""Writes the transport dataset as normalised N-Triples."""
+
+import math
+from collections.abc import Iterator
+from datetime import date, timedelta
+from functools import cache
+from itertools import count
+
+from facetmark.chance import Chance
+from facetmark.errors import InputError
+from facetmark.rdf.temporal import format_duration
+from facetmark.rdf.vocabulary import GEO, GTFS, LC, LCD, RDFS, SUBCLASS_OF, TD, TYPE, XSD
+from facetmark.wire.messages import TransportSettings
+from facetmark_components.data_generator.transport import network, places
+from facetmark_components.data_generator.transport.reasons import REASONS
+from facetmark_components.data_generator.transport.trips import Delay, Timetable
+
+_BASE = "http://example.org/"
+_FIRST_DAY = date(2025, 1, 6)
+_CONNECTIONS_PER_PIECE = 500
+_MINUTE_SECONDS = [f"{minute:02}:{second:02}" for minute in range(60) for second in range(60)]
+
+
+def generate(settings: TransportSettings) -> Iterator[bytes]:
+    """Pieces of N-Triples, which end within one connection of the size that was asked for."""
+    # 3,500 stops at a million triples, as in the published benchmark. Beyond, traffic grows faster than places.
+    stops = settings.stops or max(20, min(settings.triples // 160, round(3.5 * math.sqrt(settings.triples))))
+    route_count = settings.routes or max(2, min(settings.triples // 1000, round(0.3 * math.sqrt(settings.triples))))
+    if 10 * stops + route_count + 100 > settings.triples:
+        raise InputError(
+            f"{stops:,} stops and {route_count:,} routes leave no room for connections in "
+            f"{settings.triples:,} triples. Ask for more triples, or for fewer stops and routes."
+        )
+    stations = places.stations(stops, Chance(settings.seed, "stations"))
+    routes = network.routes(route_count, stations, network.network(stations), Chance(settings.seed, "routes"))
+    lines = [f"<{TD}{name}> <{SUBCLASS_OF}> <{TD}{above}> .\n" for above, names in REASONS.items() for name in names]
+    lines += [f"<{_BASE}route/{number}> <{TYPE}> <{GTFS}Route> .\n" for number in range(route_count)]
+    lines += _stations(stations)
+    yield "".join(lines).encode()
+    timetable = Timetable(routes, settings.days, settings.delay_chance, settings.seed)
+    yield from _trips(timetable, settings.triples - len(lines))
+
+
+def _stations(stations: list[places.Station]) -> Iterator[str]:
+    def position(subject: str, x: int, y: int) -> Iterator[str]:
+        # The region's corner is at 48° N, 2° E. It is drawn flat, with the length of a degree at 50° N.
+        for predicate, degrees in (("lat", 48 + y / 111_200), ("long", 2 + x / 71_700)):
+            lexical = f"{degrees:z.5f}".rstrip("0").rstrip(".")
+            yield f'{subject} <{GEO}{predicate}> "{lexical}"^^<{XSD}decimal> .\n'
+
+    for number, station in enumerate(stations):
+        parent = f"<{_BASE}station/{number}>"
+        yield f"{parent} <{TYPE}> <{GTFS}Station> .\n"
+        yield f'{parent} <{RDFS}label> "{station.name}" .\n'
+        yield from position(parent, station.x, station.y)
+        for platform, stop_number in enumerate(station.stops, 1):
+            stop = f"<{_BASE}stop/{stop_number}>"
+            yield f"{stop} <{TYPE}> <{GTFS}Stop> .\n"
+            yield from position(stop, station.x + 12 * platform, station.y + 8 * platform)
+            yield f'{stop} <{GTFS}code> "S{stop_number:05}" .\n'
+            yield f'{stop} <{GTFS}platformCode> "{platform}" .\n'
+            yield f"{stop} <{GTFS}parentStation> {parent} .\n"
+
+
+def _trips(timetable: Timetable, triples: int) -> Iterator[bytes]:
+    # The parts that never change are joined once: this loop writes nearly all of the data.
+    departs_from = f" <{LC}departureStop> <{_BASE}stop/"
+    arrives_at = f" <{LC}arrivalStop> <{_BASE}stop/"
+    departs, arrives = f' <{LC}departureTime> "', f' <{LC}arrivalTime> "'
+    is_connection, time_end = f" <{TYPE}> <{LC}Connection> .\n", f'Z"^^<{XSD}dateTime> .\n'
+    blocks = []
+    for number in count():
+        route, connections = timetable.trip(number)
+        trip = f"<{_BASE}trip/{number}>"
+        in_trip, on_route = f" <{GTFS}trip> {trip} .\n", f" <{GTFS}route> <{_BASE}route/{route}> .\n"
+        blocks.append(f"{trip} <{TYPE}> <{GTFS}Trip> .\n{trip}{on_route}")
+        triples -= 2
+        for leg, (origin, destination, departure, arrival, delay, arrival_delay) in enumerate(connections):
+            c = f"<{_BASE}connection/{number}-{leg}>"
+            blocks.append(
+                f"{c}{is_connection}{c}{departs_from}{origin}> .\n{c}{arrives_at}{destination}> .\n"
+                f"{c}{departs}{_hour(departure // 3600)}{_MINUTE_SECONDS[departure % 3600]}{time_end}"
+                f"{c}{arrives}{_hour(arrival // 3600)}{_MINUTE_SECONDS[arrival % 3600]}{time_end}"
+                f"{c}{in_trip}{c}{on_route}"
+            )
+            triples -= 7
+            if delay:
+                if delay.incident == leg:
+                    blocks.append(f"<{_BASE}reason/{number}-{leg}> <{TYPE}> <{TD}{delay.reason}> .\n")
+                    triples -= 1
+                blocks.append(_delay(c, number, leg, "departure", delay))
+                triples -= 4
+            if arrival_delay:
+                blocks.append(_delay(c, number, leg, "arrival", arrival_delay))
+                triples -= 4
+            if triples <= 0:
+                yield "".join(blocks).encode()
+                return
+        if len(blocks) >= _CONNECTIONS_PER_PIECE:
+            yield "".join(blocks).encode()
+            blocks = []
+
+
+def _delay(connection: str, trip: int, leg: int, end: str, delay: Delay) -> str:
+    node = f"<{_BASE}delay/{trip}-{leg}-{end}>"
+    return (
+        f"{connection} <{LCD}{end}Delay> {node} .\n"
+        f"{node} <{TYPE}> <{LCD}Delay> .\n"
+        f"{node} <{LCD}delayValue> {_duration(delay.seconds)} .\n"
+        f"{node} <{LCD}delayReason> <{_BASE}reason/{trip}-{delay.incident}> .\n"
+    )
+
+
+@cache
+def _hour(hours: int) -> str:
+    return f"{_FIRST_DAY + timedelta(days=hours // 24)}T{hours % 24:02}:"
+
+
+@cache
+def _duration(seconds: int) -> str:
+    return f'"{format_duration(0, seconds)}"^^<{XSD}duration>'

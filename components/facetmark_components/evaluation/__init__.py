@@ -1,0 +1,1 @@
+"""Journals what the system answered, and scores it once the run is over."""

@@ -1,0 +1,3 @@
+from facetmark_components.evaluation.component import Evaluation
+
+Evaluation.main()

@@ -1,0 +1,28 @@
+"""Evaluation on the bus. During the run it only writes to its journal."""
+
+from functools import cached_property
+
+from facetmark.wire.component import Component
+from facetmark.wire.messages import Gold, Journalled, Message, Outcomes, Score
+from facetmark_components.evaluation.journal import Journal
+from facetmark_components.evaluation.scoring import score_journal
+
+
+class Evaluation(Component):
+    role = "evaluation"
+
+    @cached_property
+    def _journal(self) -> Journal:
+        return Journal(self.folder)
+
+    def handle(self, message: Message) -> Message | None:
+        match message:
+            case Gold():
+                self._journal.add_gold(message.blob)
+                return Journalled() if message.last else None
+            case Outcomes():
+                self._journal.add_outcomes(message)
+                self.mailbox.send("task_generator", Journalled())
+            case Score():
+                return score_journal(self._journal, message, self.mailbox.progress)
+        return None

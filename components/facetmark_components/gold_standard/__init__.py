@@ -1,0 +1,1 @@
+"""Answers every task, with two engines where it can, and keeps the workload."""

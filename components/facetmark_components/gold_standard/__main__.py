@@ -1,0 +1,3 @@
+from facetmark_components.gold_standard.component import GoldStandard
+
+GoldStandard.main()

@@ -1,0 +1,61 @@
+"""Gold answers to faceted requests: made by the engine, confirmed by Oxigraph."""
+
+from facetmark.engine.engine import Engine
+from facetmark.errors import FacetmarkError
+from facetmark.facets.codec import request_from_json
+from facetmark.facets.requests import COUNT, Request
+from facetmark.rdf.comparing import difference
+from facetmark.wire.messages import Told
+from facetmark.workload.tasks import Expected, GoldCheck, SolvedTask, Task
+from facetmark_components.gold_standard.oxigraph import Oxigraph
+
+_SAMPLE_ONE_IN = 10
+_ROWS_SHOWN = 10
+
+
+def tell(engine: Engine, request: Request, most: int) -> Told:
+    """Answer a preparatory request, with the first row, the last, and others at even distances."""
+    rows = engine.answer(request).rows
+    if len(rows) <= most:
+        return Told(total=len(rows), rows=list(rows))
+    return Told(total=len(rows), rows=[rows[i * (len(rows) - 1) // (most - 1)] for i in range(most)])
+
+
+def solve(task: Task, engine: Engine) -> SolvedTask:
+    assert task.request is not None, "a drawn task has its request"
+    answer = engine.answer(request_from_json(task.request))
+    counts = (COUNT,) if task.kind == "count" else ()
+    return SolvedTask(task=task, expected=Expected(variables=answer.variables, rows=list(answer.rows), counts=counts))
+
+
+def to_confirm(tasks: list[SolvedTask], check: GoldCheck) -> list[SolvedTask]:
+    """A sample is every tenth task, and the first of each kind at each choke point."""
+    if check != "sample":
+        return tasks if check == "all" else []
+    seen: set[tuple[str, int]] = set()
+    sample = []
+    for number, solved in enumerate(tasks):
+        labels = {(solved.task.kind, chokepoint) for chokepoint in solved.task.chokepoints}
+        if number % _SAMPLE_ONE_IN == 0 or not labels <= seen:
+            sample.append(solved)
+            seen |= labels
+    return sample
+
+
+def confirm(solved: SolvedTask, oxigraph: Oxigraph) -> None:
+    """Fail unless Oxigraph's answer to the task's SPARQL has the same rows."""
+    ours, theirs = solved.expected, oxigraph.select(solved.task.sparql)
+    only_ours, only_theirs = difference(ours.rows, theirs.rows)
+    if not only_ours and not only_theirs and ours.variables == theirs.variables:
+        return
+    lines = [
+        f"The engine and Oxigraph disagree on task {solved.task.id}, so its gold answer cannot be trusted.",
+        solved.task.sparql,
+    ]
+    for who, variables, rows in (
+        ("the engine", ours.variables, only_ours),
+        ("Oxigraph", theirs.variables, only_theirs),
+    ):
+        lines.append(f"Rows of ?{' ?'.join(variables)} that only {who} gives: {len(rows):,}")
+        lines += ["  " + " ".join(map(str, row)) for row in rows[:_ROWS_SHOWN]]
+    raise FacetmarkError("\n".join(lines))

@@ -1,0 +1,3 @@
+from facetmark_components.system_adapters.watchdog import main
+
+main()

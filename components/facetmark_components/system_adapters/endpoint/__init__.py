@@ -1,0 +1,1 @@
+"""Any SPARQL endpoint, by its URL."""

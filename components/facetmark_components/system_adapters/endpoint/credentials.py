@@ -1,0 +1,99 @@
+"""Credentials for an endpoint. They come from the environment, and never reach a log or a result."""
+
+import base64
+import hashlib
+import os
+import re
+import threading
+from collections.abc import Callable
+from urllib.request import (
+    HTTPDigestAuthHandler,
+    HTTPPasswordMgrWithDefaultRealm,
+    Request,
+    parse_http_list,
+    parse_keqv_list,
+)
+
+from facetmark.errors import FacetmarkError
+
+_DIGESTS = {"MD5": "md5", "SHA": "sha1", "SHA-256": "sha256", "SHA-512-256": "sha512_256"}
+
+
+class Credentials:
+    """`PREFIX_TOKEN` is a bearer token. `PREFIX_USER` and `PREFIX_PASSWORD` answer Basic or Digest."""
+
+    def __init__(self, prefix: str, scheme: str) -> None:
+        self._prefix = prefix
+        self._token, self._user, self._password = (
+            os.environ.get(f"{prefix}_{part}", "").strip("\r\n") for part in ("TOKEN", "USER", "PASSWORD")
+        )
+        self._basic = base64.b64encode(f"{self._user}:{self._password}".encode()).decode()
+        self._negotiates = scheme == "auto"
+        self._scheme = "bearer" if self._negotiates and self._token else scheme
+        if not self._negotiates and not (self._token if scheme == "bearer" else self._user):
+            raise FacetmarkError(f"There are no credentials for {scheme} authentication. {self.advice}")
+        self._digest = _Digest(self._user, self._password)
+        self._challenge: dict[str, str] = {}
+        self._lock = threading.Lock()
+
+    @property
+    def advice(self) -> str:
+        return f"Set {self._prefix}_USER and {self._prefix}_PASSWORD, or {self._prefix}_TOKEN."
+
+    def headers(self, method: str, url: str) -> dict[str, str]:
+        """Sent with every request, so that a timed query needs no round trip for a challenge."""
+        if self._scheme == "bearer":
+            return {"Authorization": f"Bearer {self._token}"}
+        if self._scheme == "basic":
+            return {"Authorization": f"Basic {self._basic}"}
+        if not self._challenge:
+            return {}
+        with self._lock:  # Each request takes the next count of the nonce.
+            proof = self._digest.get_authorization(Request(url, method=method), self._challenge)
+        return {"Authorization": f"Digest {proof}"}
+
+    def learn(self, challenges: list[str]) -> bool:
+        """Take in the challenges of a refusal. True if it is worth asking again."""
+        if not self._user or self._scheme in ("basic", "bearer"):
+            return False
+        for challenge in challenges:
+            if digest := re.search(r"(?:^|,)\s*Digest\s+(.*?)(?:,\s*(?:Basic|Bearer|Digest)\s.*)?$", challenge, re.I):
+                fields = parse_keqv_list([item for item in parse_http_list(digest[1]) if item.partition("=")[2]])
+                fields = {
+                    key.lower(): value.replace(" ", "") if key == "qop" else value for key, value in fields.items()
+                }
+                if fields.get("algorithm", "MD5").upper() in _DIGESTS:
+                    self._scheme, self._challenge = "digest", fields
+                    return True
+        if self._negotiates and any(re.search(r"(^|,)\s*Basic\b", challenge, re.I) for challenge in challenges):
+            self._scheme = "basic"
+            return True
+        return False
+
+    def hidden_in(self, text: str) -> str:
+        """The text without our secrets, which an error page may repeat."""
+        for secret in filter(None, (self._token, self._user and self._basic, self._password)):
+            text = text.replace(secret, "***")
+        return text
+
+
+class _Digest(HTTPDigestAuthHandler):
+    """The standard library's Digest computation, with the algorithms of RFC 7616."""
+
+    def __init__(self, user: str, password: str) -> None:
+        super().__init__(_OneAccount(user, password))
+
+    def get_algorithm_impls(self, algorithm: str) -> tuple[Callable[[str], str], Callable[[str, str], str]]:
+        def digest(text: str) -> str:
+            return hashlib.new(_DIGESTS[algorithm.upper()], text.encode()).hexdigest()
+
+        return digest, lambda secret, data: digest(f"{secret}:{data}")
+
+
+class _OneAccount(HTTPPasswordMgrWithDefaultRealm):
+    def __init__(self, user: str, password: str) -> None:
+        super().__init__()
+        self._account = user, password
+
+    def find_user_password(self, realm: str | None, authuri: str) -> tuple[str, str]:
+        return self._account

@@ -1,0 +1,152 @@
+"""Speaks MOCHA on the bus on behalf of an adapter."""
+
+import contextlib
+import logging
+import os
+import resource
+import sys
+import threading
+import time
+import traceback
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import NamedTuple
+
+import orjson
+
+from facetmark.errors import describe
+from facetmark.wire import mocha
+from facetmark.wire.adapter import WARNINGS, Adapter
+from facetmark.wire.bus import BUS_VARIABLE, SESSION_VARIABLE, Bus, BusError, connect
+from facetmark.wire.mocha import Command
+from facetmark_components.system_adapters.launch import Launch
+
+
+class History(NamedTuple):
+    """Of the processes that were killed before this one."""
+
+    restarts: int
+    peak_memory: int
+
+
+def bytes_of(maxrss: int) -> int:
+    return maxrss if sys.platform == "darwin" else maxrss * 1024
+
+
+def run_host(launch: Launch, deadline: "memoryview[float]", history: History) -> int:
+    """Serve until the run ends, and return the exit status."""
+    try:
+        with connect(os.environ[BUS_VARIABLE]) as bus:
+            host = _Host(bus, os.environ[SESSION_VARIABLE], launch, deadline, history)
+            try:
+                host.serve()
+            except BaseException as error:
+                with contextlib.suppress(BusError):
+                    host.say(Command.REPORT_ERROR, errorType=type(error).__name__, description=describe(error))
+                raise
+    except BaseException as error:  # A panic in a Rust library is no Exception.
+        traceback.print_exc()
+        print(describe(error), file=sys.stderr, flush=True)
+        return 1
+    return 0
+
+
+class _Host:
+    def __init__(self, bus: Bus, session: str, launch: Launch, deadline: "memoryview[float]", history: History) -> None:
+        self._bus, self._session, self._launch, self._history = bus, session, launch, history
+        self._queues = mocha.queues(session)
+        self._deadline = deadline
+        self._running = 0
+        self._lock = threading.Lock()
+
+    def say(self, command: Command, **data: object) -> None:
+        message = mocha.encode_command(self._session, command, orjson.dumps(data) if data else b"")
+        self._bus.broadcast(mocha.COMMAND_EXCHANGE, message)
+
+    def serve(self) -> None:
+        self._bus.subscribe(mocha.COMMAND_EXCHANGE)
+        self._bus.listen(self._queues.tasks)
+        WARNINGS.addHandler(_Forwarder(lambda text: self.say(Command.SYSTEM_FACTS, warning=text)))
+        adapter = self._launch.create_adapter()
+        data = Path(self._launch.folder, "data.nt")
+        try:
+            if self._history.restarts:
+                adapter.restart(data)
+                self._report()
+            else:
+                self._receive_data(data)
+                adapter.load(data)
+                self.say(Command.BULK_LOADING_FINISHED)
+                self._report(version=adapter.version, triples=adapter.count_triples())
+            self.say(Command.READY_FOR_TASKS)
+            self._answer_tasks(adapter)
+            self._report()
+        finally:
+            with contextlib.suppress(Exception):  # Nothing that happens now can change the scores.
+                adapter.close()
+
+    def _receive_data(self, path: Path) -> None:
+        self._bus.listen(self._queues.data)
+        self.say(Command.SYSTEM_READY)
+        received, announced = 0, None
+        path.parent.mkdir(parents=True, exist_ok=True)
+        with path.open("wb") as stream:
+            while received != announced and (delivery := self._bus.receive()):  # The count can overtake the data.
+                if delivery.source == self._queues.data:
+                    stream.write(mocha.decode_data(delivery.body))
+                    received += 1
+                elif (command := mocha.decode_command(self._session, delivery.body)) and command[
+                    0
+                ] == Command.BULK_SENT:
+                    announced = mocha.decode_bulk(command[1])
+
+    def _answer_tasks(self, adapter: Adapter) -> None:
+        threads = ThreadPoolExecutor(self._launch.users) if self._launch.users > 1 else None
+        while delivery := self._bus.receive():
+            if delivery.source != self._queues.tasks:
+                command = mocha.decode_command(self._session, delivery.body)
+                if command and command[0] == Command.TASK_GENERATION_FINISHED:
+                    return
+            elif threads:
+                threads.submit(self._answer, adapter, delivery.body)
+            else:
+                self._answer(adapter, delivery.body)
+
+    def _answer(self, adapter: Adapter, message: bytes) -> None:
+        task_id, query = mocha.decode_task(message)
+        # The newest query sets the deadline for all, so none is killed for another's fault.
+        with self._lock:
+            self._running += 1
+            self._deadline[0] = time.monotonic() + self._launch.abandon_after
+        try:
+            results = adapter.answer(query)
+            if isinstance(results, str):
+                results = results.encode()
+            elif not isinstance(results, bytes):
+                raise TypeError(f"answer() must return JSON as bytes or str, not {type(results).__name__}")
+        except BaseException as error:
+            results = orjson.dumps({"error": describe(error).encode(errors="replace").decode()})
+        with self._lock:
+            self._running -= 1
+            if not self._running:
+                self._deadline[0] = 0
+        self._bus.send(self._queues.answers, mocha.encode_answer(task_id, results))
+
+    def _report(self, **facts: object) -> None:
+        peak = max(self._history.peak_memory, bytes_of(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss))
+        self.say(Command.SYSTEM_FACTS, peak_memory_bytes=peak, restarts=self._history.restarts, **facts)
+
+
+class _Forwarder(logging.Handler):
+    """Passes each of the adapter's warnings on, once."""
+
+    def __init__(self, forward: Callable[[str], None]) -> None:
+        super().__init__()
+        self._forward = forward
+        self._seen: set[str] = set()
+
+    def emit(self, record: logging.LogRecord) -> None:
+        if (text := record.getMessage()) not in self._seen:
+            self._seen.add(text)
+            self._forward(text)

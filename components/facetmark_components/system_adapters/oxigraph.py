@@ -1,0 +1,20 @@
+"""Oxigraph, in memory and in the adapter's own process."""
+
+from pathlib import Path
+
+import pyoxigraph
+
+from facetmark.wire.adapter import Adapter
+
+
+class Oxigraph(Adapter):
+    version = pyoxigraph.__version__
+
+    def load(self, data: Path) -> None:
+        self._store = pyoxigraph.Store()
+        self._store.bulk_load(path=data, format=pyoxigraph.RdfFormat.N_TRIPLES)
+
+    def answer(self, query: str) -> bytes:
+        solutions = self._store.query(query)
+        assert isinstance(solutions, pyoxigraph.QuerySolutions), "tasks are SELECT queries"
+        return solutions.serialize(format=pyoxigraph.QueryResultsFormat.JSON) or b""

@@ -1,0 +1,68 @@
+"""Runs the adapter in a child process, and replaces that when a query hangs.
+
+A query inside a native library cannot be interrupted, so the only sure way to abandon it is to kill its
+process. The child talks to the bus itself: the watchdog adds nothing to a task's time.
+"""
+
+import contextlib
+import mmap
+import os
+import signal
+import sys
+import time
+from typing import NoReturn
+
+import psutil
+
+from facetmark.wire.adapter import ADAPTER_VARIABLE
+from facetmark.wire.lifetime import end_with_controller
+from facetmark_components.system_adapters.host import History, bytes_of, run_host
+from facetmark_components.system_adapters.launch import Launch
+
+_INTERVAL = 0.05
+
+
+def main() -> NoReturn:
+    launch = Launch.from_json(os.environ[ADAPTER_VARIABLE])
+    end_with_controller()
+    # Shared with the child: when the running queries are to be abandoned, or 0 while there are none.
+    deadline = memoryview(mmap.mmap(-1, 8)).cast("d")
+    history = History(restarts=0, peak_memory=0)
+    while True:
+        deadline[0] = 0
+        child = os.fork()
+        if not child:
+            os._exit(run_host(launch, deadline, history))
+        abandoned = False
+        while not (ended := os.wait4(child, os.WNOHANG))[0]:
+            time.sleep(_INTERVAL)
+            abandoned = abandoned or _abandon_if_overdue(child, deadline)
+        if not abandoned:
+            _end_like(os.waitstatus_to_exitcode(ended[1]))
+        history = History(history.restarts + 1, max(history.peak_memory, bytes_of(ended[2].ru_maxrss)))
+
+
+def _abandon_if_overdue(child: int, deadline: "memoryview[float]") -> bool:
+    if not 0 < deadline[0] < time.monotonic():
+        return False
+    # Stopped, the child cannot answer between our last look and the kill, and so lose the next task.
+    os.kill(child, signal.SIGSTOP)
+    os.waitid(os.P_PID, child, os.WSTOPPED | os.WEXITED | os.WNOWAIT)
+    if not 0 < deadline[0] < time.monotonic():
+        os.kill(child, signal.SIGCONT)
+        return False
+    print("Abandoning a query that hangs, and restarting the store.", file=sys.stderr, flush=True)
+    process = psutil.Process(child)
+    for member in (*process.children(recursive=True), process):
+        with contextlib.suppress(psutil.NoSuchProcess):
+            member.kill()
+    return True
+
+
+def _end_like(status: int) -> NoReturn:
+    """End as the child did, so that the controller sees the true cause."""
+    if status < 0:
+        with contextlib.suppress(OSError):  # SIGKILL has no handler to reset.
+            signal.signal(-status, signal.SIG_DFL)
+        os.kill(os.getpid(), -status)
+    os._exit(status)

@@ -1,0 +1,1 @@
+"""Draws scenarios, and plays them against the system with the clock running."""

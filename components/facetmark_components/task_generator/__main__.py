@@ -1,0 +1,3 @@
+from facetmark_components.task_generator.component import TaskGenerator
+
+TaskGenerator.main()

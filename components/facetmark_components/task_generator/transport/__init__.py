@@ -1,0 +1,1 @@
+"""The eleven scenarios of the Faceted Browsing Benchmark."""

@@ -1,0 +1,1 @@
+"""Message formats, the bus, and the base classes of components and adapters."""

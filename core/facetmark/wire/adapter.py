@@ -1,0 +1,42 @@
+"""The base class of system adapters. An adapter never sees the bus."""
+
+import logging
+from abc import ABC, abstractmethod
+from pathlib import Path
+
+#: The environment variable that tells the adapter's process which class to run, and how.
+ADAPTER_VARIABLE = "FACETMARK_ADAPTER"
+WARNINGS = logging.getLogger("facetmark.adapter")
+
+
+class Adapter(ABC):
+    """Connects one store. Only `load` and `answer` must be written."""
+
+    #: The store's version, for the result. It is read after `load`.
+    version: str | None = None
+
+    @abstractmethod
+    def load(self, data: Path) -> None:
+        """Load an N-Triples file into the default graph, and return once it can be queried."""
+
+    @abstractmethod
+    def answer(self, query: str) -> bytes | str:
+        """Answer a SELECT query with SPARQL 1.1 JSON results. An exception fails this task only.
+
+        With several users, it is called from as many threads.
+        """
+
+    def restart(self, data: Path) -> None:
+        """Called instead of `load` in a new process, after the last was killed for a query that hung."""
+        self.load(data)
+
+    def count_triples(self) -> int | None:
+        """How many triples the store holds, if that is worth checking against the dataset. Not timed."""
+        return None
+
+    def close(self) -> None:  # noqa: B027 - most adapters have nothing to close
+        """Release what `load` took."""
+
+    def warn(self, message: str) -> None:
+        """Put a warning into the experiment's result."""
+        WARNINGS.warning("%s", message)

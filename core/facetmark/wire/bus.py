@@ -1,0 +1,77 @@
+"""The bus that components talk over: queues with one listener each, and exchanges that reach all."""
+
+from __future__ import annotations
+
+from abc import ABC, abstractmethod
+from collections.abc import Iterable
+from pathlib import Path
+from typing import NamedTuple, Self
+
+from facetmark.errors import FacetmarkError
+
+#: The environment variables that tell a component where to connect, and which experiment it belongs to.
+BUS_VARIABLE = "FACETMARK_BUS"
+SESSION_VARIABLE = "HOBBIT_SESSION_ID"
+
+EMBEDDED_SCHEME = "unix:"
+
+
+class BusError(FacetmarkError):
+    """The bus itself failed, not whoever is at the other end."""
+
+
+class Delivery(NamedTuple):
+    #: The queue or exchange that the message came through.
+    source: str
+    body: bytes
+    #: When its last byte arrived, on `time.monotonic`.
+    arrived: float
+
+
+class Bus(ABC):
+    """Messages from one sender to one queue keep their order. Any thread may send; one receives."""
+
+    @abstractmethod
+    def listen(self, queue: str) -> None:
+        """Receive what is sent to the queue."""
+
+    @abstractmethod
+    def subscribe(self, exchange: str) -> None:
+        """Receive what is broadcast on the exchange from now on, our own broadcasts included."""
+
+    @abstractmethod
+    def send(self, queue: str, body: bytes) -> None:
+        """Send to the queue's listener, present or to come. A listener that has gone is no error."""
+
+    @abstractmethod
+    def broadcast(self, exchange: str, body: bytes) -> None: ...
+
+    @abstractmethod
+    def receive(self, timeout: float | None = None) -> Delivery | None:
+        """The next message from any source, or None after `timeout` seconds."""
+
+    @abstractmethod
+    def discard(self, queues: Iterable[str]) -> None:
+        """Remove queues that nobody needs any more, with whatever is in them."""
+
+    @abstractmethod
+    def close(self) -> None:
+        """Deliver what was sent, and disconnect."""
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+
+def connect(url: str) -> Bus:
+    """`unix:FOLDER` is the embedded bus; `amqp://` and `amqps://` are RabbitMQ."""
+    # Imported here so that the embedded bus does not pay for pika's start-up.
+    if url.startswith(EMBEDDED_SCHEME):
+        from facetmark.wire.embedded import EmbeddedBus
+
+        return EmbeddedBus(Path(url.removeprefix(EMBEDDED_SCHEME)))
+    from facetmark.wire.rabbit import RabbitBus
+
+    return RabbitBus(url)

@@ -1,0 +1,197 @@
+"""What the controller and our own components say to each other. A system never sees these."""
+
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import BaseModel, Field
+
+from facetmark.rdf.answers import Row
+from facetmark.rdf.dataset import DatasetInfo
+from facetmark.workload.tasks import GoldCheck, Task, WorkloadInfo
+
+Role = Literal["controller", "data_generator", "task_generator", "gold_standard", "evaluation"]
+
+
+class Message(BaseModel, frozen=True, defer_build=True):
+    #: Bulk data, which travels beside the JSON and not inside it.
+    blob: bytes = Field(default=b"", exclude=True)
+
+
+# Any component and the controller
+
+
+class Hello(Message, frozen=True):
+    role: Role
+
+
+class Progress(Message, frozen=True):
+    label: str
+    done: int
+    total: int | None = None
+
+
+class Failure(Message, frozen=True):
+    role: Role
+    cause: str
+    bad_input: bool
+
+
+class Stop(Message, frozen=True):
+    """Hand over whatever is not yet safe, and exit."""
+
+
+# The dataset
+
+
+class TransportSettings(BaseModel, frozen=True):
+    """None means: in proportion to the size."""
+
+    triples: int
+    seed: int
+    stops: int | None = None
+    routes: int | None = None
+    days: int = 30
+    delay_chance: float = 0.03
+
+
+class PrepareDataset(Message, frozen=True):
+    source: TransportSettings | list[Path]
+
+
+class DatasetReady(Message, frozen=True):
+    dataset: DatasetInfo
+
+
+class SendData(Message, frozen=True):
+    to: Literal["gold_standard", "system"]
+
+
+class Data(Message, frozen=True):
+    """The blob is N-Triples, cut at a line end."""
+
+
+class DataSent(Message, frozen=True):
+    messages: int
+
+
+# The workload
+
+
+class TransportWorkload(BaseModel, frozen=True):
+    seed: int
+    scenarios: int
+    warmup: int
+
+
+class SavedWorkload(BaseModel, frozen=True):
+    path: Path
+
+
+class ImportedWorkload(BaseModel, frozen=True):
+    tasks: list[Task]
+
+
+WorkloadSource = TransportWorkload | SavedWorkload | ImportedWorkload
+
+
+class OpenWorkload(Message, frozen=True):
+    source: WorkloadSource
+    dataset: DatasetInfo
+    check: GoldCheck
+    #: The system holds the user's files as they are, not the normalised data.
+    source_terms: bool
+
+
+class DataWanted(Message, frozen=True):
+    """The workload is not cached. The gold standard needs the data, and then the tasks."""
+
+
+class DataLoaded(Message, frozen=True):
+    pass
+
+
+class Draw(Message, frozen=True):
+    source: TransportWorkload
+    dataset: DatasetInfo
+
+
+class Ask(Message, frozen=True):
+    """A preparatory request. Of a longer answer, `most` rows at even distances are enough."""
+
+    request: dict[str, Any]
+    most: int
+
+
+class Told(Message, frozen=True):
+    total: int
+    rows: list[Row]
+
+
+class Drawn(Message, frozen=True):
+    tasks: list[Task]
+    warnings: tuple[str, ...] = ()
+
+
+class WorkloadReady(Message, frozen=True):
+    workload: WorkloadInfo
+    path: Path
+    tasks: list[Task]
+    #: Tasks that mean something else on the user's own terms.
+    left_out: list[str]
+
+
+class SendGold(Message, frozen=True):
+    pass
+
+
+class Gold(Message, frozen=True):
+    """The blob is the next piece of the workload file."""
+
+    last: bool
+
+
+# The run and its scores
+
+
+class Play(Message, frozen=True):
+    tasks: list[Task]
+    users: int
+    timeout: float
+    #: How long to wait, after a timeout, for the late answer or for the system to be ready again.
+    patience: float
+
+
+class Outcome(BaseModel, frozen=True):
+    """What became of one task. A late answer is a second outcome, which replaces the first."""
+
+    task: str
+    #: None if the task timed out.
+    seconds: float | None
+    overlapped: bool
+    size: int
+
+
+class Outcomes(Message, frozen=True):
+    """The blob is the answers, one after the other."""
+
+    outcomes: list[Outcome]
+
+
+class Journalled(Message, frozen=True):
+    pass
+
+
+class Played(Message, frozen=True):
+    seconds: float
+    #: Second answers, answers to no task, and unreadable messages.
+    stray_messages: int
+
+
+class Score(Message, frozen=True):
+    tasks: list[str]
+    timeout: float
+
+
+class Scores(Message, frozen=True):
+    kpis: dict[str, Any]
+    tasks: list[dict[str, Any]]

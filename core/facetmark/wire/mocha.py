@@ -1,0 +1,111 @@
+"""The message formats of HOBBIT's MOCHA challenge, which are what a system adapter speaks."""
+
+import struct
+from enum import IntEnum
+from typing import NamedTuple
+
+from facetmark.errors import FacetmarkError
+
+COMMAND_EXCHANGE = "hobbit.command"
+_EVERY_SESSION = "BROADCAST"
+_INT = struct.Struct(">i")
+
+
+class Command(IntEnum):
+    SYSTEM_READY = 1
+    DATA_GENERATION_FINISHED = 14
+    TASK_GENERATION_FINISHED = 15
+    REPORT_ERROR = 19
+    BULK_LOADING_FINISHED = 150
+    BULK_SENT = 151
+    # Facetmark's own. An adapter may leave them out, and HOBBIT's ignore numbers that they do not know.
+    #: The store is idle: it has loaded, or has given up its overdue tasks.
+    READY_FOR_TASKS = 200
+    #: JSON with any of `version`, `triples`, `peak_memory_bytes`, `restarts` and `warning`.
+    SYSTEM_FACTS = 201
+
+
+class MalformedMessage(FacetmarkError):
+    pass
+
+
+class Queues(NamedTuple):
+    data: str
+    tasks: str
+    answers: str
+
+
+def queues(session: str) -> Queues:
+    return Queues(*(f"hobbit.{name}.{session}" for name in ("datagen-system", "taskgen-system", "system-evalstore")))
+
+
+def pack(data: bytes) -> bytes:
+    return _INT.pack(len(data)) + data
+
+
+def unpack(message: bytes, start: int = 0) -> tuple[bytes, int]:
+    """The length-prefixed field at `start`, and where it ends."""
+    first = start + _INT.size
+    length = _INT.unpack_from(message, start)[0] if first <= len(message) else -1
+    if length < 0 or first + length > len(message):
+        raise MalformedMessage(f"a message of {len(message)} bytes has a field that does not fit at byte {start}")
+    return message[first : first + length], first + length
+
+
+def encode_command(session: str, command: int, data: bytes = b"") -> bytes:
+    return pack(session.encode()) + bytes([command]) + data
+
+
+def decode_command(session: str, message: bytes) -> tuple[int, bytes] | None:
+    """The command and its data. None if it is not for this session: the exchange is shared by all."""
+    try:
+        addressee, end = _text(message)
+    except MalformedMessage:
+        return None
+    if addressee not in (session, _EVERY_SESSION) or end == len(message):
+        return None
+    return message[end], message[end + 1 :]
+
+
+def encode_bulk(messages: int) -> bytes:
+    """The data of BULK_SENT. There is only one bulk, so it is the last."""
+    return _INT.pack(messages) + b"\x01"
+
+
+def decode_bulk(data: bytes) -> int:
+    return int.from_bytes(data[: _INT.size])
+
+
+def encode_data(number: int, ntriples: bytes) -> bytes:
+    return pack(f"default-{number}.ttl".encode()) + ntriples
+
+
+def decode_data(message: bytes) -> bytes:
+    return message[unpack(message)[1] :]
+
+
+def encode_task(task_id: str, sparql: str) -> bytes:
+    return pack(task_id.encode()) + pack(pack(sparql.encode()))
+
+
+def decode_task(message: bytes) -> tuple[str, str]:
+    task_id, end = _text(message)
+    return task_id, _text(unpack(message, end)[0])[0]
+
+
+def encode_answer(task_id: str, results: bytes) -> bytes:
+    return b"".join((pack(task_id.encode()), _INT.pack(len(results)), results))
+
+
+def decode_answer(message: bytes) -> tuple[str, bytes]:
+    """If only the task's id can be read, the answer counts as that task's, and as empty."""
+    task_id, end = _text(message)
+    try:
+        return task_id, unpack(message, end)[0]
+    except MalformedMessage:
+        return task_id, b""
+
+
+def _text(message: bytes) -> tuple[str, int]:
+    data, end = unpack(message)
+    return data.decode(errors="replace"), end

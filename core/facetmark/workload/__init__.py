@@ -1,0 +1,1 @@
+"""Tasks, scenarios and their file formats."""

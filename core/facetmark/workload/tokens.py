@@ -1,0 +1,65 @@
+"""Splits SPARQL into tokens that know their place.
+
+Oxigraph judges a query's syntax but shows no syntax tree, and rdflib's tree has no positions to edit at.
+"""
+
+import re
+from typing import NamedTuple
+
+_NAME_CHARACTER = r"(?:[\w\-:%\u00b7\u0300-\u036f\u203f\u2040]|\\.)"
+_TOKEN = re.compile(
+    "|".join(
+        f"(?P<{kind}>{pattern})"
+        for kind, pattern in {
+            "comment": r"#[^\n]*",
+            "string": r'"""(?:"{0,2}(?:[^"\\]|\\[\s\S]))*+"""|"(?:[^"\\\n]|\\.)*+"'
+            + r"|'''(?:'{0,2}(?:[^'\\]|\\[\s\S]))*+'''|'(?:[^'\\\n]|\\.)*+'",
+            "iri": r'<[^<>"{}|^`\x00-\x20]*>',
+            "variable": r"[?$][\w\u00b7\u0300-\u036f\u203f\u2040]+",
+            "number": r"[+-]?(?:[0-9]+\.[0-9]*[eE][+-]?[0-9]+|[0-9]*\.?[0-9]+(?:[eE][+-]?[0-9]+)?)",
+            "name": rf"(?:[^\W\d](?:\.*[\w-])*+)?:(?:{_NAME_CHARACTER}(?:\.*{_NAME_CHARACTER})*+)?",
+            "language": r"@[A-Za-z][A-Za-z0-9-]*",
+            "word": r"[A-Za-z_][A-Za-z0-9_]*",
+            "symbol": r"\^\^|[<>!]=|\S",
+        }.items()
+    )
+)
+# In `?a<?b&&?c>1` the middle is no IRI.
+_COMPARISON = re.compile(r"<(?![A-Za-z][\w+.-]*:[^&()]*>|[A-Za-z][\w+.-]*://)[^>]*(&&|[(),])")
+_OPERANDS = ("variable", "number", "string", "language", "iri", "name")
+
+
+class Token(NamedTuple):
+    kind: str
+    text: str
+    start: int
+    end: int
+    #: The brackets that are open around the token, outermost first. A bracket is not inside itself.
+    within: str
+
+    @property
+    def word(self) -> str:
+        """The keyword in upper case, or nothing."""
+        return self.text.upper() if self.kind == "word" else ""
+
+    @property
+    def in_parentheses(self) -> bool:
+        return self.within.endswith("(")
+
+
+def tokenise(text: str) -> list[Token]:
+    tokens: list[Token] = []
+    within, position = "", 0
+    while match := _TOKEN.search(text, position):
+        kind, start, position = str(match.lastgroup), match.start(), match.end()
+        if kind == "iri" and within.endswith("(") and _COMPARISON.match(match[0]):
+            previous = tokens[-1]
+            if previous.kind in _OPERANDS or previous.text == ")":
+                kind, position = "symbol", start + (2 if match[0].startswith("<=") else 1)
+        piece = text[start:position]
+        if piece in (")", "]", "}"):
+            within = within[:-1]
+        tokens.append(Token(kind, piece, start, position, within))
+        if piece in ("(", "[", "{"):
+            within += piece
+    return tokens

@@ -1,0 +1,3 @@
+from facetmark_platform.cli.app import main
+
+main()

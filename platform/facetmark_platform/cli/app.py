@@ -1,0 +1,47 @@
+"""The `facetmark` command."""
+
+import os
+import signal
+import sys
+from typing import Annotated
+
+import typer
+
+from facetmark.errors import FacetmarkError, InputError
+from facetmark_platform.cli import generate, results, run
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
+app.command()(run.run)
+app.add_typer(generate.app, name="generate")
+app.add_typer(results.app, name="results")
+
+
+def _print_version(wanted: bool) -> None:
+    if wanted:
+        from importlib.metadata import version
+
+        print(f"facetmark {version('facetmark')}")
+        raise typer.Exit
+
+
+@app.callback()
+def options(
+    version: Annotated[bool, typer.Option("--version", callback=_print_version, help="Print the version.")] = False,
+) -> None:
+    """Find out whether a triple store can drive faceted browsing: how fast, how correct, and where it fails."""
+
+
+def main() -> None:
+    for ending in (signal.SIGTERM, signal.SIGHUP):  # Clean up as after Ctrl-C, unless under nohup.
+        if signal.getsignal(ending) != signal.SIG_IGN:
+            signal.signal(ending, signal.default_int_handler)
+    try:
+        app(prog_name="facetmark")
+    except FacetmarkError as error:
+        from facetmark_platform.cli.output import complain
+
+        complain(f"Error: {error}")
+        sys.exit(2 if isinstance(error, InputError) else 1)
+    except BrokenPipeError:  # As after `| head`.
+        os.dup2(os.open(os.devnull, os.O_WRONLY), sys.stdout.fileno())
+        sys.exit(1)

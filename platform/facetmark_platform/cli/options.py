@@ -1,0 +1,36 @@
+"""The flags that several commands share. Their names are the keys of `Settings`, which checks the values."""
+
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+
+def option(metavar: str, text: str, panel: str, *names: str, **more: Any) -> Any:
+    return typer.Option(*names, metavar=metavar, help=text, rich_help_panel=panel, show_default=False, **more)
+
+
+Flag = str | None
+
+File = Annotated[
+    Path | None,
+    typer.Argument(metavar="[EXPERIMENT.toml]", help="Settings, with the flags' names as keys. Flags win."),
+]
+Data = Annotated[list[Path] | None, option("PATH", "An RDF file or a folder of them. May be repeated.", "Data")]
+Triples = Annotated[Flag, option("N", "The size of the generated data. Default: 100000.", "Data")]
+Seed = Annotated[Flag, option("N", "Decides the generated data and the scenarios. Default: 1.", "Data")]
+Stops = Annotated[Flag, option("N", "Stops in the generated data. Default: by size.", "Data")]
+Routes = Annotated[Flag, option("N", "Routes in the generated data. Default: by size.", "Data")]
+Days = Annotated[Flag, option("N", "Days of timetable in the generated data. Default: 30.", "Data")]
+DelayChance = Annotated[Flag, option("P", "That a delay begins at a punctual departure. Default: 0.03.", "Data")]
+Workload = Annotated[
+    Flag, option("KIND|PATH", "transport (default), your SELECT queries, or a saved workload.", "Workload")
+]
+Scenarios = Annotated[Flag, option("N", "How many scenarios to measure. Default: all.", "Workload")]
+Warmup = Annotated[Flag, option("N", "Other scenarios to play first, unmeasured.", "Workload")]
+GoldCheck = Annotated[
+    Flag, option("all|sample|none", "Which gold answers Oxigraph confirms. Default: all.", "Workload")
+]
+Broker = Annotated[
+    Flag, option("URL", "Talk over this RabbitMQ, not the embedded bus.", "Run", envvar="FACETMARK_BROKER")
+]

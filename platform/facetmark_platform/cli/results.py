@@ -1,0 +1,102 @@
+"""facetmark results"""
+
+from enum import StrEnum
+from pathlib import Path
+from typing import Annotated, Any
+
+import typer
+
+from facetmark.errors import InputError
+
+app = typer.Typer(no_args_is_help=True, help="Look at stored results.")
+
+_ID_HELP = "An experiment's id, its start or its end, or `last`."
+Ids = Annotated[list[str], typer.Argument(metavar="ID...", help=_ID_HELP)]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")]
+
+
+class Format(StrEnum):
+    CSV = "csv"
+    JSON = "json"
+    TTL = "ttl"
+
+
+@app.command("list")
+def list_experiments(
+    limit: Annotated[int, typer.Option(min=1, max=10**9, help="How many to show.")] = 50, json: Json = False
+) -> None:
+    """List experiments, the newest first."""
+    from facetmark_platform.cli import output
+    from facetmark_platform.home import Home
+    from facetmark_platform.results import exports, tables
+    from facetmark_platform.results.store import ResultStore
+
+    home = Home.from_environment()
+    with ResultStore(home.database, create=False) as store:
+        documents = store.newest(limit)
+    if json:
+        output.write(exports.to_json(documents), None)
+    elif documents:
+        output.show([tables.listing(documents)])
+    else:
+        output.complain(f"There are no results in {home.path} yet. `facetmark run` makes some.", "")
+
+
+@app.command()
+def show(
+    experiment: Annotated[str, typer.Argument(metavar="ID", help=_ID_HELP)],
+    task: Annotated[str | None, typer.Option(metavar="ID", help="One task, with its query and its diff.")] = None,
+    tasks: Annotated[bool, typer.Option("--tasks", help="List every task, not only the failed ones.")] = False,
+    json: Json = False,
+) -> None:
+    """Show one experiment, or one of its tasks."""
+    from facetmark_platform.cli import output
+    from facetmark_platform.results import exports, tables
+
+    (document,) = _stored([experiment])
+    if task is not None:
+        document["tasks"] = [tables.find_task(document, task)]
+    if json:
+        output.write(exports.to_json([document]), None)
+    elif task is not None:
+        output.show(tables.task_details(document["tasks"][0]))
+    else:
+        output.show(tables.details(document, every_task=tasks))
+
+
+@app.command()
+def compare(experiments: Ids) -> None:
+    """Show experiments side by side, in total and for each choke point."""
+    from facetmark_platform.cli import output
+    from facetmark_platform.results import tables
+
+    output.show(tables.report(_stored(experiments)))
+
+
+@app.command()
+def export(
+    experiments: Ids,
+    format: Annotated[Format, typer.Option(help="ttl is the RDF of the HOBBIT platform.")] = Format.JSON,
+    kpis: Annotated[bool, typer.Option("--kpis", help="In CSV, rows of KPIs instead of tasks.")] = False,
+    file: Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="Default: stdout.")] = None,
+) -> None:
+    """Write experiments as CSV, JSON or RDF."""
+    from facetmark_platform.cli import output
+    from facetmark_platform.results import exports
+
+    if kpis and format != Format.CSV:
+        raise InputError("--kpis is for --format csv. The other formats always hold the KPIs.")
+    writers = {
+        "csv": exports.kpis_csv if kpis else exports.tasks_csv,
+        "json": exports.to_json,
+        "ttl": exports.to_turtle,
+    }
+    output.write(writers[format](_stored(experiments)), file)
+
+
+def _stored(references: list[str]) -> list[dict[str, Any]]:
+    from facetmark_platform.home import Home
+    from facetmark_platform.results.store import ResultStore
+
+    with ResultStore(Home.from_environment().database, create=False) as store:
+        return [store.get(reference) for reference in references]

@@ -1,0 +1,72 @@
+"""facetmark run"""
+
+from typing import Annotated
+
+import typer
+
+from facetmark_platform.cli import options
+from facetmark_platform.cli.options import Flag, option
+
+
+def run(
+    file: options.File = None,
+    system: Annotated[
+        list[str] | None,
+        option("NAME|URL|FILE", "oxigraph (default), rdflib, an endpoint, or an adapter. May be repeated.", "Run"),
+    ] = None,
+    data: options.Data = None,
+    triples: options.Triples = None,
+    seed: options.Seed = None,
+    stops: options.Stops = None,
+    routes: options.Routes = None,
+    days: options.Days = None,
+    delay_chance: options.DelayChance = None,
+    workload: options.Workload = None,
+    scenarios: options.Scenarios = None,
+    warmup: options.Warmup = None,
+    gold_check: options.GoldCheck = None,
+    timeout: Annotated[Flag, option("SECONDS", "For each task. Default: 60.", "Run")] = None,
+    grace: Annotated[
+        Flag, option("SECONDS", "After the timeout, until a query is abandoned. Default: 5.", "Run")
+    ] = None,
+    load_limit: Annotated[Flag, option("SECONDS", "For loading the data. Default: 3600.", "Run")] = None,
+    time_limit: Annotated[Flag, option("SECONDS", "For each whole experiment. Default: 43200.", "Run")] = None,
+    repeat: Annotated[Flag, option("N", "Experiments for each system, each started afresh.", "Run")] = None,
+    users: Annotated[Flag, option("N", "Scenarios to play at once. Default: 1.", "Run")] = None,
+    runner: Annotated[Flag, option("local", "Where the components run.", "Run")] = None,
+    broker: options.Broker = None,
+    json: Annotated[bool | None, option("", "Print one JSON document instead of tables.", "Run", "--json")] = None,
+    endpoint_method: Annotated[Flag, option("post|get", "How queries are sent.", "Endpoints")] = None,
+    endpoint_results: Annotated[Flag, option("json|xml", "The results format to ask for.", "Endpoints")] = None,
+    endpoint_default_graph: Annotated[Flag, option("IRI", "The graph that holds the data.", "Endpoints")] = None,
+    endpoint_auth: Annotated[
+        Flag,
+        option(
+            "SCHEME",
+            "auto, basic, digest or bearer, from FACETMARK_ENDPOINT_USER, _PASSWORD, _TOKEN.",
+            "Endpoints",
+        ),
+    ] = None,
+    endpoint_load: Annotated[Flag, option("PROTOCOL", "Add the data by graph-store or update.", "Endpoints")] = None,
+    endpoint_load_url: Annotated[Flag, option("URL", "Where to load. Default: the endpoint.", "Endpoints")] = None,
+) -> None:
+    """Benchmark one or more systems, store the results, and show them."""
+    flags = dict(locals())
+    del flags["file"]
+
+    from facetmark_platform.cli.output import ProgressDisplay, show, write
+    from facetmark_platform.controller.experiment import INTERRUPTED
+    from facetmark_platform.controller.experiment_file import load_settings
+    from facetmark_platform.controller.run import run_experiments
+    from facetmark_platform.home import Home
+    from facetmark_platform.results import exports, tables
+
+    settings = load_settings(file, flags)
+    with ProgressDisplay() as display:
+        documents = list(run_experiments(settings, Home.from_environment(), display))
+    if settings.json_output:
+        write(exports.to_json(documents), None)
+    else:
+        show(tables.report(documents))
+    errors = {document["error"] for document in documents} - {None}
+    raise typer.Exit(130 if INTERRUPTED in errors else 1 if errors else 0)

@@ -1,0 +1,1 @@
+"""Turns settings into experiments, and leads the components through each."""

@@ -1,0 +1,189 @@
+"""One experiment: one system, started afresh, through the phases prepare, load, run and score."""
+
+import contextlib
+import shutil
+import time
+from datetime import UTC, datetime
+from functools import partial
+from typing import Any
+
+from facetmark.errors import FacetmarkError, InputError, describe
+from facetmark.rdf.dataset import DatasetInfo
+from facetmark.wire import mocha
+from facetmark.wire.messages import (
+    DataSent,
+    Journalled,
+    Play,
+    Played,
+    Score,
+    Scores,
+    SendData,
+    SendGold,
+    Stop,
+)
+from facetmark.wire.mocha import Command
+from facetmark.workload.tasks import Task, WorkloadInfo
+from facetmark_components.evaluation.journal import Journal
+from facetmark_components.evaluation.scoring import score_journal
+from facetmark_components.system_adapters.endpoint.urls import public_url
+from facetmark_platform.controller.environment import hardware, versions
+from facetmark_platform.controller.plan import Plan
+from facetmark_platform.controller.preparation import prepare_dataset, prepare_workload
+from facetmark_platform.controller.session import new_id, session
+from facetmark_platform.controller.supervisor import Limit, Observer, Supervisor
+from facetmark_platform.home import Home
+from facetmark_platform.results.store import Document
+from facetmark_platform.runners.base import SYSTEM, System
+
+INTERRUPTED = "The run was interrupted."
+
+
+class Experiment:
+    def __init__(self, plan: Plan, system: System, repetition: int, home: Home, observer: Observer) -> None:
+        self.id = new_id()
+        self._plan, self._settings, self._system, self._repetition = plan, plan.settings, system, repetition
+        self._home, self._observer = home, observer
+        self._folder = home.experiment(self.id)
+        self._started = datetime.now(UTC).isoformat(timespec="seconds")
+        # What is known so far. A failure leaves the rest as it is here.
+        self._dataset: DatasetInfo | None = None
+        self._workload: WorkloadInfo | None = None
+        self._tasks: list[Task] = []
+        self._left_out: list[str] = []
+        self._load_seconds: float | None = None
+        self._played: Played | None = None
+        self._facts: dict[str, Any] = {}
+        self._warnings: list[str] = []
+
+    def run(self) -> Document:
+        """The experiment's result, finished or failed. Bad input is no result, and raises."""
+        error = None
+        try:
+            with session(self.id, self._settings, self._home.cache, self._folder, self._observer) as supervisor:
+                scores = self._conduct(supervisor)
+        except InputError:
+            shutil.rmtree(self._folder, ignore_errors=True)
+            raise
+        except (FacetmarkError, OSError, KeyboardInterrupt) as failure:
+            error = INTERRUPTED if isinstance(failure, KeyboardInterrupt) else describe(failure)
+            # Evaluation may be what died, so its journal is scored here.
+            scores = score_journal(Journal(self._folder / "journal"), self._score_order(), self._observer.progress)
+        finally:
+            shutil.rmtree(self._folder / "journal", ignore_errors=True)
+        return self._document(scores, error)
+
+    def _conduct(self, supervisor: Supervisor) -> Scores:
+        self._facts, self._warnings = supervisor.facts, supervisor.warnings
+        abandon_after = self._settings.timeout + self._settings.grace
+        supervisor.deployment.start_system(self._system, self._settings.users, abandon_after)
+        supervisor.start("data_generator", "gold_standard", "task_generator", "evaluation")
+        self._load(supervisor, self._prepare(supervisor))
+        self._play(supervisor)
+        supervisor.wind_down(SYSTEM, partial(supervisor.mailbox.command, Command.TASK_GENERATION_FINISHED), 10)
+        supervisor.tell("evaluation", self._score_order())
+        return supervisor.expect(Scores)
+
+    def _prepare(self, supervisor: Supervisor) -> DatasetInfo:
+        self._dataset = dataset = prepare_dataset(supervisor, self._plan)
+        ready = prepare_workload(supervisor, self._plan, dataset, source_terms=not self._system.loads_data)
+        self._workload = ready.workload
+        chosen, left_out = self._plan.chosen(ready.tasks), set(ready.left_out)
+        self._left_out = [task.id for task in chosen if task.id in left_out and not task.warmup]
+        tasks = [task for task in chosen if task.id not in left_out]
+        if all(task.warmup for task in tasks):
+            raise FacetmarkError(
+                "Every task depends on blank nodes or on literals that Facetmark respells, so none can be put to "
+                "an endpoint that holds the files as they are. Let Facetmark load it, with --endpoint-load."
+            )
+        supervisor.tell("gold_standard", SendGold())
+        supervisor.expect(Journalled)
+        self._tasks = tasks
+        supervisor.release("gold_standard")  # Its memory and its core are the system's from here on.
+        return dataset
+
+    def _load(self, supervisor: Supervisor, dataset: DatasetInfo) -> None:
+        seconds = self._settings.load_limit
+        supervisor.expect_command(
+            Command.SYSTEM_READY, Limit.of(seconds, f"The system was not ready in {seconds:g} s.")
+        )
+        limit = Limit.of(seconds, f"The system did not load the data within the load limit of {seconds:g} s.")
+        started, messages = time.monotonic(), 0
+        if self._system.loads_data:
+            supervisor.tell("data_generator", SendData(to="system"))
+            messages = supervisor.expect(DataSent, limit=limit).messages
+        supervisor.mailbox.command(Command.BULK_SENT, mocha.encode_bulk(messages))
+        supervisor.release("data_generator")
+        loaded = supervisor.expect_command(Command.BULK_LOADING_FINISHED, limit)
+        self._load_seconds = loaded - started if self._system.loads_data else None
+        supervisor.mailbox.command(Command.DATA_GENERATION_FINISHED)
+        supervisor.expect_command(Command.READY_FOR_TASKS, limit)
+        if self._facts.get("triples", dataset.triples) != dataset.triples:
+            self._warnings.append(
+                f"The system holds {self._facts['triples']:,} triples, but the dataset has {dataset.triples:,}. "
+                "Wrong answers may be due to that."
+            )
+
+    def _play(self, supervisor: Supervisor) -> None:
+        settings = self._settings
+        # After the grace period the store is restarted, which may take as long as loading may.
+        patience = settings.grace + settings.load_limit
+        plan = Play(tasks=self._tasks, users=settings.users, timeout=settings.timeout, patience=patience)
+        supervisor.tell("task_generator", plan)
+        try:
+            self._played = supervisor.expect(Played)
+        except (FacetmarkError, KeyboardInterrupt):
+            # Have the last answers handed over and journalled, by whoever still lives.
+            with contextlib.suppress(KeyboardInterrupt):
+                supervisor.wind_down("task_generator", partial(supervisor.mailbox.send, "task_generator", Stop()), 2)
+                supervisor.wind_down("evaluation", partial(supervisor.mailbox.send, "evaluation", Stop()), 2)
+            raise
+
+    def _score_order(self) -> Score:
+        return Score(tasks=[task.id for task in self._tasks if not task.warmup], timeout=self._settings.timeout)
+
+    def _document(self, scores: Scores, error: str | None) -> Document:
+        settings = self._settings.model_dump(mode="json", exclude={"format", "system", "json_output"})
+        settings = {key: value for key, value in settings.items() if not key.startswith("endpoint_")}
+        settings["broker"] = self._settings.broker and public_url(self._settings.broker)
+        if isinstance(self._plan.data, list):
+            settings |= dict.fromkeys(("triples", "days", "delay_chance"))
+        else:
+            settings |= self._plan.data.model_dump()
+        workload = self._workload and self._workload.model_dump(mode="json", exclude={"dataset", "warnings"})
+        return {
+            "id": self.id,
+            "system": self._system.name,
+            "status": "failed" if error else "finished",
+            "error": error,
+            "started": self._started,
+            "repetition": self._repetition,
+            "load_seconds": self._load_seconds,
+            "run_seconds": self._played and self._played.seconds,
+            "peak_memory_bytes": self._facts.get("peak_memory_bytes") if self._system.holds_store else None,
+            "restarts": self._facts.get("restarts", 0),
+            "system_version": self._facts.get("version"),
+            "system_parameters": self._system.public_parameters(),
+            "settings": settings,
+            "dataset": self._dataset
+            and self._dataset.model_dump(mode="json", include={"hash", "triples", "generator"}),
+            "workload": workload and workload | {"tasks": len(scores.tasks), "left_out": self._left_out},
+            "versions": versions(),
+            "hardware": hardware(),
+            "warnings": self._all_warnings(scores),
+            "kpis": scores.kpis,
+            "tasks": scores.tasks,
+        }
+
+    def _all_warnings(self, scores: Scores) -> list[str]:
+        counted = {
+            "Tasks left out, because the endpoint holds the source's blank nodes or spellings": len(self._left_out),
+            "Restarts after a query that hung": self._facts.get("restarts"),
+            "Tasks sent while an overdue one may still have run": sum(task["overlapped"] for task in scores.tasks),
+            "Repeated or unreadable messages from the system, ignored": self._played and self._played.stray_messages,
+        }
+        return [
+            *(self._dataset.warnings if self._dataset else ()),
+            *(self._workload.warnings if self._workload else ()),
+            *self._warnings,
+            *(f"{what}: {count}." for what, count in counted.items() if count),
+        ]

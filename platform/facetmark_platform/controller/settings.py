@@ -1,0 +1,109 @@
+"""Everything that can be set, by a flag or by the key of the same name in an experiment file."""
+
+import re
+from pathlib import Path
+from typing import Annotated, Literal
+from urllib.parse import urlsplit
+
+from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pyoxigraph import NamedNode
+
+from facetmark.workload.tasks import GoldCheck
+
+
+def _url(*schemes: str) -> AfterValidator:
+    def check(url: str) -> str:
+        try:
+            parts = urlsplit(url)
+            is_valid = parts.scheme in schemes and parts.hostname and parts.port != 0
+        except ValueError:
+            is_valid = False
+        if not is_valid:  # The URL is not repeated: it may hold a password.
+            raise ValueError(f"must be a URL like {schemes[0]}://host:port/")
+        if parts.scheme.startswith("http") and "@" in parts.netloc:
+            raise ValueError("must hold no password; set FACETMARK_ENDPOINT_USER and FACETMARK_ENDPOINT_PASSWORD")
+        return url
+
+    return AfterValidator(check)
+
+
+def _number(value: object) -> object:
+    """Takes 1_000_000, 1e6 and 1M. A boolean is not a number."""
+    if isinstance(value, bool):
+        raise ValueError("must be a number")
+    if isinstance(value, str) and (match := re.fullmatch(r"([0-9]{1,12}(?:\.[0-9]+(?=[eM]))?)(e[0-9]|[kKM])", value)):
+        return round(float(match[1] + {"k": "e3", "K": "e3", "M": "e6"}.get(match[2], match[2])))
+    return value
+
+
+def _listed(value: object) -> object:
+    return value if isinstance(value, list | tuple) else [value]
+
+
+Whole = Annotated[int, BeforeValidator(_number)]
+Seconds = Annotated[float, BeforeValidator(_number), Field(gt=0, le=1e8)]
+HttpUrl = Annotated[str, _url("http", "https")]
+Iri = Annotated[str, AfterValidator(lambda iri: NamedNode(iri).value)]
+Method = Literal["get", "post"]
+Results = Literal["json", "xml"]
+Auth = Literal["auto", "basic", "digest", "bearer"]
+Loading = Literal["graph-store", "update"]
+
+
+class _Strict(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, str_strip_whitespace=True, str_min_length=1)
+
+
+class EndpointSettings(_Strict):
+    url: HttpUrl
+    name: str | None = None
+    method: Method = "post"
+    results: Results = "json"
+    default_graph: Iri | None = None
+    auth: Auth = "auto"
+    #: The prefix of the environment variables that hold the credentials.
+    credentials: Annotated[str, Field(pattern=r"^[A-Za-z_]\w*$")] = "FACETMARK_ENDPOINT"
+    load: Loading | None = None
+    load_url: HttpUrl | None = None
+
+    @model_validator(mode="after")
+    def _load_url_needs_load(self) -> "EndpointSettings":
+        if self.load_url and not self.load:
+            raise ValueError("a URL for loading is given, but no protocol: choose graph-store or update")
+        return self
+
+
+class Settings(_Strict):
+    format: Literal[1] = 1
+
+    data: Annotated[list[Path], BeforeValidator(_listed)] = []
+    triples: Annotated[Whole, Field(ge=1000, le=10**12)] = 100_000
+    seed: Annotated[Whole, Field(ge=0, lt=2**63)] = 1
+    stops: Annotated[Whole, Field(ge=2)] | None = None
+    routes: Annotated[Whole, Field(ge=1)] | None = None
+    days: Annotated[Whole, Field(ge=1, le=36_500)] = 30
+    delay_chance: Annotated[float, Field(ge=0, le=1)] = 0.03
+
+    workload: str | None = None
+    scenarios: Annotated[Whole, Field(ge=1)] | None = None
+    warmup: Annotated[Whole, Field(ge=0)] | None = None
+    gold_check: GoldCheck = "all"
+
+    system: Annotated[list[str | EndpointSettings], BeforeValidator(_listed), Field(min_length=1)] = ["oxigraph"]
+    # For each system that is given as a bare URL.
+    endpoint_method: Method | None = None
+    endpoint_results: Results | None = None
+    endpoint_default_graph: Iri | None = None
+    endpoint_auth: Auth | None = None
+    endpoint_load: Loading | None = None
+    endpoint_load_url: HttpUrl | None = None
+
+    timeout: Seconds = 60
+    grace: Seconds = 5
+    load_limit: Seconds = 3600
+    time_limit: Seconds = 12 * 3600
+    repeat: Annotated[Whole, Field(ge=1)] = 1
+    users: Annotated[Whole, Field(ge=1, le=1024)] = 1
+    runner: Literal["local"] = "local"
+    broker: Annotated[str, _url("amqp", "amqps")] | None = None
+    json_output: Annotated[bool, Field(alias="json")] = False

@@ -1,0 +1,164 @@
+"""The controller's ears: waits for one thing to happen, while noticing everything that goes wrong."""
+
+import contextlib
+import math
+import time
+from collections.abc import Callable
+from typing import Any, NamedTuple, NoReturn, Protocol, TypeVar
+
+import orjson
+
+from facetmark.errors import FacetmarkError, InputError
+from facetmark.wire import mocha
+from facetmark.wire.bus import BusError, Delivery
+from facetmark.wire.mailbox import Mailbox
+from facetmark.wire.messages import Failure, Hello, Message, Progress, Role, Stop
+from facetmark.wire.mocha import Command
+from facetmark_platform.runners.base import SYSTEM, Deployment
+
+M = TypeVar("M", bound=Message)
+
+_CHECK_INTERVAL = 0.1
+_MOST_WARNINGS = 20
+_FACTS = {"version": str, "triples": int, "peak_memory_bytes": int, "restarts": int}
+
+
+class Observer(Protocol):
+    def progress(self, label: str, done: int, total: int | None) -> None: ...
+
+
+class Limit(NamedTuple):
+    deadline: float
+    cause: str
+
+    @classmethod
+    def of(cls, seconds: float, cause: str) -> "Limit":
+        return cls(time.monotonic() + seconds, cause)
+
+
+NO_LIMIT = Limit(math.inf, "")
+
+
+def spoken(name: str) -> str:
+    return {"evaluation": "evaluation module"}.get(name, name.replace("_", " "))
+
+
+class Supervisor:
+    def __init__(self, mailbox: Mailbox, deployment: Deployment, observer: Observer, limit: Limit) -> None:
+        self.mailbox = mailbox
+        self.deployment = deployment
+        self.observer = observer
+        #: What the system said of itself.
+        self.facts: dict[str, Any] = {}
+        self.warnings: list[str] = []
+        self._limit = limit
+        self._greeted: set[str] = set()
+        self._released: set[str] = set()
+        self._messages: list[Message] = []
+        self._commands: dict[int, float] = {}
+        self._failure: Failure | None = None
+        self._system_error: str | None = None
+        mailbox.bus.subscribe(mocha.COMMAND_EXCHANGE)
+
+    def start(self, *roles: Role) -> None:
+        """Start components and wait until they all listen, so that none is spoken to too early."""
+        for role in roles:
+            self.deployment.start_component(role)
+        limit = Limit.of(120, "The components did not start in 120 s.")
+        self._until(lambda: self._greeted.issuperset(roles), limit)
+
+    def tell(self, role: Role, message: Message) -> None:
+        self.mailbox.send(role, message)
+
+    def expect(self, *kinds: type[M], limit: Limit = NO_LIMIT) -> M:
+        self._until(lambda: any(isinstance(message, kinds) for message in self._messages), limit)
+        found = next(message for message in self._messages if isinstance(message, kinds))
+        self._messages.remove(found)
+        return found
+
+    def expect_command(self, command: Command, limit: Limit) -> float:
+        """When the system first sent the command."""
+        self._until(lambda: command in self._commands, limit)
+        return self._commands[command]
+
+    def release(self, *roles: Role) -> None:
+        """Stop components whose work is done, and wait until they are gone."""
+        for role in roles:
+            self.tell(role, Stop())
+            self._released.add(role)
+        limit = Limit.of(60, f"The {' and '.join(map(spoken, roles))} did not stop in 60 s.")
+        self._until(lambda: all(self.deployment.ending(role) for role in roles), limit, interval=0.01)
+
+    def wind_down(self, name: str, message: Callable[[], None], seconds: float) -> None:
+        """Ask a component to end, and give it a moment. Nothing that goes wrong now is a failure."""
+        deadline = time.monotonic() + seconds
+        self._released.add(name)
+        with contextlib.suppress(BusError):
+            if not self.deployment.ending(name):
+                message()
+            while not self.deployment.ending(name) and time.monotonic() < deadline:
+                self._take(0.01)
+            self._drain(0.02)
+
+    def _until(self, condition: Callable[[], bool], limit: Limit, interval: float = _CHECK_INTERVAL) -> None:
+        limit = min(limit, self._limit)
+        while not condition():
+            if time.monotonic() > limit.deadline:
+                raise FacetmarkError(limit.cause)
+            self._take(interval)
+            ended = (name for name in self.deployment.names if name not in self._released)
+            dead = next((name for name in ended if self.deployment.ending(name)), None)
+            if dead or self._failure:
+                self._fail(dead)
+
+    def _fail(self, dead: str | None) -> NoReturn:
+        if not self._failure:
+            self._drain(0.3)  # Its last words may still be on their way.
+        if failure := self._failure:
+            if failure.bad_input:
+                raise InputError(failure.cause)
+            raise FacetmarkError(f"The {spoken(failure.role)} failed: {failure.cause}")
+        assert dead is not None, "there is a failure or a death"
+        if dead == SYSTEM and self._system_error:
+            raise FacetmarkError(f"The system failed: {self._system_error}")
+        raise FacetmarkError(f"The {spoken(dead)} {self.deployment.ending(dead)}")
+
+    def _drain(self, quiet: float) -> None:
+        deadline = time.monotonic() + 1
+        while self._take(quiet) and time.monotonic() < deadline:
+            pass
+
+    def _take(self, timeout: float) -> bool:
+        message = self.mailbox.receive(timeout)
+        match message:
+            case Delivery():
+                self._hear_system(message)
+            case Progress():
+                self.observer.progress(message.label, message.done, message.total)
+            case Hello():
+                self._greeted.add(message.role)
+            case Failure():
+                self._failure = self._failure or message
+            case Message():
+                self._messages.append(message)
+        return message is not None
+
+    def _hear_system(self, delivery: Delivery) -> None:
+        """Whatever the system sends, only well-formed facts are kept."""
+        command = mocha.decode_command(self.mailbox.session, delivery.body)
+        if command is None:
+            return
+        self._commands.setdefault(command[0], delivery.arrived)
+        try:
+            data = orjson.loads(command[1])
+        except orjson.JSONDecodeError:
+            return
+        if not isinstance(data, dict):
+            return
+        if command[0] == Command.REPORT_ERROR:
+            self._system_error = str(data.get("description") or data.get("label"))[:2000]
+        elif command[0] == Command.SYSTEM_FACTS:
+            self.facts |= {key: data[key] for key, kind in _FACTS.items() if type(data.get(key)) is kind}
+            warning = str(data.get("warning", ""))[:1000]
+            if warning and warning not in self.warnings and len(self.warnings) < _MOST_WARNINGS:
+                self.warnings.append(warning)

@@ -1,0 +1,1 @@
+"""Keeps results, and turns them into tables and exports."""

@@ -1,0 +1,118 @@
+"""Results as JSON, as CSV, and in the RDF of the HOBBIT platform."""
+
+import csv
+import io
+import json
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from typing import Any
+
+from facetmark_platform.results.store import Document
+
+_TASK_COLUMNS = (
+    *("id", "scenario", "step", "kind", "chokepoints", "description", "status", "seconds", "charged_seconds"),
+    *("matched_rows", "missing_rows", "surplus_rows", "expected_count", "count_error"),
+    *("overlapped", "extensions", "unscored", "error", "sparql"),
+)
+_RETRIEVAL = {"precision": "precision", "recall": "recall", "fmeasure": "f1", "query_per_second_score": "qps"}
+_COUNT_ERRORS = ("overall_error", "average_error", "overall_error_ratio", "average_error_ratio")
+
+
+def to_json(documents: Sequence[Document]) -> str:
+    return json.dumps({"format": 1, "experiments": documents}, indent=1, allow_nan=False) + "\n"
+
+
+def tasks_csv(documents: Sequence[Document]) -> str:
+    """A row for each task."""
+    rows = [
+        {"experiment": document["id"], "system": document["system"]} | {key: task[key] for key in _TASK_COLUMNS}
+        for document in documents
+        for task in document["tasks"]
+    ]
+    return _csv(["experiment", "system", *_TASK_COLUMNS], rows)
+
+
+def kpis_csv(documents: Sequence[Document]) -> str:
+    """A row for each group of tasks (total, retrieval, counts), over all choke points and for each."""
+    rows = [
+        {"experiment": document["id"], "system": document["system"], "chokepoint": chokepoint, "group": group}
+        | groups[group]
+        for document in documents
+        for chokepoint, groups in {"all": document["kpis"], **document["kpis"]["chokepoints"]}.items()
+        for group in ("total", "retrieval", "counts")
+    ]
+    return _csv(list({column: None for row in rows for column in row}), rows)
+
+
+def to_turtle(documents: Sequence[Document]) -> str:
+    from rdflib import (
+        RDF,
+        RDFS,
+        XSD,
+        Graph,
+        Literal,
+        Namespace,
+        URIRef,
+    )  # Slow to import, and needed only here.
+
+    hobbit, bench = Namespace("http://w3id.org/hobbit/vocab#"), Namespace("http://w3id.org/bench#")
+    graph = Graph()
+    graph.bind("hobbit", hobbit)
+    graph.bind("bench", bench)
+    for document in documents:
+        experiment = URIRef(f"http://w3id.org/hobbit/experiments#{document['id']}")
+        system = URIRef(f"{experiment}-system")
+        graph.add((experiment, RDF.type, hobbit.Experiment))
+        graph.add((experiment, hobbit.startTime, Literal(document["started"], datatype=XSD.dateTime)))
+        graph.add((experiment, hobbit.involvesSystemInstance, system))
+        graph.add((system, RDF.type, hobbit.SystemInstance))
+        graph.add((system, RDFS.label, Literal(document["system"])))
+        if document["error"]:
+            error = URIRef(f"{experiment}-error")
+            graph.add((experiment, hobbit.terminatedWithError, error))
+            graph.add((error, RDFS.comment, Literal(document["error"])))
+        for name, value in _hobbit_kpis(document):
+            if value is not None:
+                # rdflib would write a double with six digits; a decimal keeps them all.
+                graph.add(
+                    (
+                        experiment,
+                        bench[name],
+                        Literal(Decimal(repr(value)) if isinstance(value, float) else value),
+                    )
+                )
+    return graph.serialize(format="turtle")
+
+
+def _hobbit_kpis(document: Document) -> Iterator[tuple[str, Any]]:
+    kpis = document["kpis"]
+    scopes = {"total": kpis} | {f"choke_point{number}": groups for number, groups in kpis["chokepoints"].items()}
+    for scope, groups in scopes.items():
+        for name, key in _RETRIEVAL.items():
+            yield f"{name}_{scope}", groups["retrieval"][key]
+    for key in _COUNT_ERRORS:
+        yield f"count_{key}", kpis["counts"][key]
+    yield "count_per_second_score", kpis["counts"]["qps"]
+    # In HOBBIT these three are about timeouts, not about wrong answers.
+    overdue = [task for task in document["tasks"] if task["status"] in ("late", "unanswered")]
+    yield "timeoutOn", ", ".join(task["id"] for task in overdue)
+    yield "UncompletedScenarios", ", ".join(map(str, sorted({task["scenario"] for task in overdue})))
+    yield (
+        "ProblemsOnChokePoints",
+        ", ".join(map(str, sorted({n for task in overdue for n in task["chokepoints"]}))),
+    )
+
+
+def _csv(columns: list[str], rows: list[dict[str, Any]]) -> str:
+    text = io.StringIO()
+    writer = csv.DictWriter(text, columns)
+    writer.writeheader()
+    writer.writerows({column: _cell(value) for column, value in row.items()} for row in rows)
+    return text.getvalue()
+
+
+def _cell(value: Any) -> Any:
+    if isinstance(value, list):
+        value = " ".join(map(str, value))
+    # A spreadsheet would run text that starts like a formula.
+    return "'" + value if isinstance(value, str) and value.startswith(("=", "+", "-", "@", "\t", "\r")) else value

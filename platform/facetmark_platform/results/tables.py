@@ -1,0 +1,217 @@
+"""Results for the terminal."""
+
+import shlex
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from typing import Any
+
+from rich.console import RenderableType
+from rich.table import Table
+from rich.text import Text
+
+from facetmark.errors import InputError, suggest
+from facetmark.workload.chokepoints import CHOKEPOINTS
+from facetmark_platform.results import cells
+from facetmark_platform.results.cells import plain
+from facetmark_platform.results.store import Document
+
+_FAILED_TASKS_SHOWN = 15
+
+
+def short_id(document: Document) -> str:
+    return str(document["id"]).rpartition("-")[2]
+
+
+def listing(documents: Sequence[Document]) -> Table:
+    table = cells.grid("id", "started (UTC)", "system", "status", ">triples", ">failed", ">correct QpS")
+    for document in documents:
+        total = document["kpis"]["total"]
+        table.add_row(
+            short_id(document),
+            document["started"][:16].replace("T", " "),
+            plain(document["system"]),
+            cells.status(document["status"]),
+            cells.whole(document["dataset"] and document["dataset"]["triples"]),
+            f"{total['failed']}/{total['tasks']}",
+            cells.rate(total["correct_qps"]),
+        )
+    return table
+
+
+def report(documents: Sequence[Document]) -> Iterator[RenderableType]:
+    """Experiments side by side, the best first, then each choke point, then what needs attention."""
+    ranked = sorted(documents, key=lambda d: (d["status"] != "finished", -(d["kpis"]["total"]["correct_qps"] or 0)))
+    scored = [document for document in ranked if document["tasks"]]
+    for setting in dict.fromkeys(map(_setting, scored)):
+        yield plain(setting)
+    if scored:
+        yield _summary(scored)
+    if any(document["kpis"]["chokepoints"] for document in scored):
+        yield _chokepoint_detail(scored[0]) if len(scored) == 1 else _chokepoint_comparison(scored)
+    for difference in _incomparable(scored):
+        yield plain(f"Warning: these experiments differ in {difference}, so their scores do not compare.", "yellow")
+    warnings: dict[str, list[str]] = {}
+    for document in ranked:
+        for warning in document["warnings"]:
+            warnings.setdefault(warning, []).append(document["system"])
+    for warning, systems in warnings.items():
+        who = "" if len(systems) == len(ranked) else f" ({', '.join(dict.fromkeys(systems))})"
+        yield plain(f"Warning{who}: {warning}", "yellow")
+    for document in ranked:
+        if document["error"]:
+            yield plain(f"{document['system']} ({short_id(document)}) failed. {document['error']}", "red")
+        elif failed := document["kpis"]["failed_tasks"]:
+            command = f"facetmark results show {short_id(document)} --task {shlex.quote(failed[0])}"
+            yield plain(f"{document['system']} failed {len(failed)} of {len(document['tasks'])} tasks. See: {command}")
+
+
+def details(document: Document, *, every_task: bool) -> Iterator[RenderableType]:
+    """One experiment with what it was measured on, and its failed tasks or all of them."""
+    machine, settings = document["hardware"], document["settings"]
+    facts = {
+        "experiment": f"{document['id']}, {document['status']}",
+        "system": f"{document['system']}, version {document['system_version'] or 'unknown'}",
+        "dataset": document["dataset"] and document["dataset"]["hash"][:16],
+        "workload": document["workload"] and document["workload"]["hash"][:16],
+        "settings": f"timeout {settings['timeout']:g} s, users {settings['users']}, runner {settings['runner']}, "
+        f"bus {settings['broker'] or 'embedded'}",
+        "hardware": f"{machine['cpu']}, {machine['cores']} cores, {cells.memory(machine['memory_bytes'])}",
+        "software": ", ".join(f"{name} {number}" for name, number in document["versions"].items()),
+    }
+    yield cells.pairs(facts)
+    yield from report([document])
+    tasks = [task for task in document["tasks"] if every_task or task["status"] != "correct"]
+    shown = tasks if every_task else tasks[:_FAILED_TASKS_SHOWN]
+    if shown:
+        table = cells.grid("task", "click", "choke points", "status", ">time", ">missing", ">surplus")
+        for task in shown:
+            table.add_row(
+                plain(task["id"]),
+                plain(task["description"]),
+                " ".join(map(str, task["chokepoints"])),
+                cells.status("unscored" if task["unscored"] and task["status"] == "correct" else task["status"]),
+                cells.duration(task["seconds"]),
+                cells.whole(task["missing_rows"]),
+                cells.whole(task["surplus_rows"]),
+            )
+        yield table
+    if len(shown) < len(tasks):
+        yield f"{len(tasks) - len(shown)} more failed tasks; --tasks lists all."
+
+
+def find_task(document: Document, task_id: str) -> dict[str, Any]:
+    tasks: dict[str, dict[str, Any]] = {task["id"]: task for task in document["tasks"]}
+    if task_id not in tasks:
+        raise InputError(f"{document['id']} has no task '{task_id}'.{suggest(task_id, tasks)} --tasks lists them.")
+    return tasks[task_id]
+
+
+def task_details(task: dict[str, Any]) -> Iterator[RenderableType]:
+    """One task with its query, and a sample of the rows that were missing or surplus."""
+    rows = f"{task['matched_rows']:,} right, {task['missing_rows']:,} missing, {task['surplus_rows']:,} surplus"
+    counted = task["count_error"] is not None
+    yield cells.pairs(
+        {
+            "task": f"{task['id']} (scenario {task['scenario']}, step {task['step']}, {task['kind']})",
+            "click": task["description"],
+            "choke points": ", ".join(f"{n} {CHOKEPOINTS.get(n, '')}" for n in task["chokepoints"]),
+            "needs": ", ".join(task["extensions"]),
+            "status": task["status"] + (", overlapped" if task["overlapped"] else ""),
+            "not scored": task["unscored"],
+            "error": task["error"],
+            "time": f"{cells.duration(task['seconds'])}, charged {cells.duration(task['charged_seconds'])}",
+            "rows": None if task["unscored"] else rows,
+            "count": counted and f"{task['expected_count']:,} expected, error {task['count_error']:,}",
+        }
+    )
+    yield plain(task["sparql"])
+    for side, sign in (("missing", "-"), ("surplus", "+")):
+        if sample := task[f"{side}_sample"]:
+            names = " ".join(f"?{name}" for name in task["variables"])
+            yield plain(f"\n{side.title()} rows of {names} ({len(sample)} of {task[f'{side}_rows']:,}):", "bold")
+            for row in sample:
+                yield plain(f"{sign} {'  '.join(term or 'UNDEF' for term in row)}")
+
+
+def _setting(document: Document) -> str:
+    workload, gold = document["workload"], document["workload"]["gold"]
+    trust = {
+        "all": "two engines agree on every answer",
+        "sample": f"by the engine; Oxigraph confirmed a sample of {gold['confirmed']}",
+        "none": "by the engine alone, unconfirmed" if gold["made_by"] == "engine" else "by one engine, Oxigraph",
+    }[gold["check"]]
+    return f"Workload: {workload['kind']}, on {document['dataset']['triples']:,} triples. Gold: {trust}."
+
+
+def _summary(documents: Sequence[Document]) -> Table:
+    def kpi(group: str, key: str, show: Callable[[Any], str]) -> Callable[[Document], str]:
+        return lambda document: show(document["kpis"][group][key])
+
+    def standard_qps(document: Document) -> str:
+        return cells.rate(document["kpis"]["without_extensions"]["total"]["correct_qps"])
+
+    lines: dict[str, Callable[[Document], RenderableType]] = {
+        "experiment": lambda d: short_id(d) if d["status"] == "finished" else plain(f"{short_id(d)} failed", "red"),
+        "correct QpS": lambda d: Text(cells.rate(d["kpis"]["total"]["correct_qps"]), "bold"),
+        "  without extensions": standard_qps,
+        "QpS": kpi("total", "qps", cells.rate),
+        "failed tasks": lambda d: "{failed} of {tasks}".format(**d["kpis"]["total"]),
+        "precision": kpi("retrieval", "precision", cells.score),
+        "recall": kpi("retrieval", "recall", cells.score),
+        "F1": kpi("retrieval", "f1", cells.score),
+        "count error": kpi("counts", "overall_error", cells.whole),
+        "median latency": kpi("total", "median_seconds", cells.duration),
+        "p95 latency": kpi("total", "p95_seconds", cells.duration),
+        "maximum latency": kpi("total", "max_seconds", cells.duration),
+        "steps within 0.1 s": kpi("total", "within_100ms", cells.share),
+        "steps within 1 s": kpi("total", "within_1s", cells.share),
+        "steps within 10 s": kpi("total", "within_10s", cells.share),
+        "load time": lambda d: cells.duration(d["load_seconds"]),
+        "peak memory": lambda d: cells.memory(d["peak_memory_bytes"]),
+    }
+    if not any(task["extensions"] for document in documents for task in document["tasks"]):
+        del lines["  without extensions"]
+    table = cells.grid("", *(">" + document["system"] for document in documents))
+    for label, cell in lines.items():
+        table.add_row(label, *map(cell, documents))
+    return table
+
+
+def _chokepoint_detail(document: Document) -> Table:
+    table = cells.grid("choke point", ">failed", ">F1", ">count error", ">median", ">correct QpS")
+    for number, groups in document["kpis"]["chokepoints"].items():
+        total = groups["total"]
+        table.add_row(
+            cells.chokepoint(int(number)),
+            Text(f"{total['failed']} of {total['tasks']}", "red" if total["failed"] else ""),
+            cells.score(groups["retrieval"]["f1"]),
+            cells.whole(groups["counts"]["overall_error"]),
+            cells.duration(total["median_seconds"]),
+            cells.rate(total["correct_qps"]),
+        )
+    return table
+
+
+def _chokepoint_comparison(documents: Sequence[Document]) -> Table:
+    def cell(groups: dict[str, Any] | None) -> Text:
+        if groups is None:
+            return Text("-")
+        failed, rate = groups["total"]["failed"], cells.rate(groups["total"]["correct_qps"])
+        return Text(f"({failed} failed) {rate}", "red") if failed else Text(rate)
+
+    table = cells.grid("correct QpS by choke point", *(">" + document["system"] for document in documents))
+    for number in sorted({int(number) for document in documents for number in document["kpis"]["chokepoints"]}):
+        table.add_row(cells.chokepoint(number), *(cell(d["kpis"]["chokepoints"].get(str(number))) for d in documents))
+    return table
+
+
+def _incomparable(documents: Sequence[Document]) -> Iterable[str]:
+    aspects: dict[str, Callable[[Document], object]] = {
+        "dataset": lambda d: d["dataset"]["hash"],
+        "tasks": lambda d: (d["workload"]["hash"], [task["id"] for task in d["tasks"]]),
+        "timeout": lambda d: d["settings"]["timeout"],
+        "users": lambda d: d["settings"]["users"],
+        "bus": lambda d: (d["settings"]["runner"], bool(d["settings"]["broker"])),
+        "hardware": lambda d: d["hardware"],
+    }
+    different = [name for name, of in aspects.items() if any(of(d) != of(documents[0]) for d in documents)]
+    return [", ".join(different)] if different else []

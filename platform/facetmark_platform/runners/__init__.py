@@ -1,0 +1,1 @@
+"""The ways to give each component a process of its own."""
