@@ -1,9 +1,47 @@
 import os
+from pathlib import Path
 
+import pytest
 from hypothesis import HealthCheck, settings
+
+from tests.support.command import Command
+from tests.support.services import missing, oxigraph_server, rabbitmq
 
 settings.register_profile(
     "quick", derandomize=True, max_examples=200, deadline=None, suppress_health_check=list(HealthCheck)
 )
 settings.register_profile("thorough", settings.get_profile("quick"), derandomize=False, max_examples=3000)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "quick"))
+
+
+@pytest.fixture(scope="session")
+def broker():
+    with rabbitmq() as (url, _):
+        yield url
+
+
+@pytest.fixture
+def endpoint():
+    with oxigraph_server() as url:
+        yield url
+
+
+@pytest.fixture
+def facetmark(tmp_path):
+    """The command, run in an empty folder with a home of its own."""
+    return Command(tmp_path)
+
+
+@pytest.fixture(scope="session")
+def public_data():
+    if not os.environ.get("FACETMARK_TEST_DATA"):
+        missing("Public test data", "set FACETMARK_TEST_DATA to its folder; see CONTRIBUTING.md")
+    return Path(os.environ["FACETMARK_TEST_DATA"]).resolve()
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(items):
+    """Tests that share a slow service go to one worker, so that it starts only once."""
+    for item in items:
+        if "broker" in item.fixturenames or "rabbit" in item.name:
+            item.add_marker(pytest.mark.xdist_group("broker"))

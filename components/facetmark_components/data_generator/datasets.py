@@ -66,9 +66,8 @@ def write_transport(settings: TransportSettings, path: Path, on_progress: OnProg
         raise InputError(f"{path}: the data is written as N-Triples, so name the file .nt or .ttl.")
     triples = 0
     with write_whole(path) as stream:
-        for piece in generate(settings):
+        for piece, triples in generate(settings):
             stream.write(piece)
-            triples += piece.count(b"\n")
             on_progress("Generating data", triples, settings.triples)
     return triples
 
@@ -92,7 +91,7 @@ def _cached(path: Path) -> DatasetInfo | None:
 def _generate(settings: TransportSettings, path: Path, on_progress: OnProgress) -> DatasetInfo:
     hasher = TripleHasher()
     with write_whole(path) as stream:
-        for piece in generate(settings):
+        for piece, _ in generate(settings):
             stream.write(piece)
             hasher.add(piece)
             on_progress("Generating data", hasher.triples, settings.triples)

@@ -15,17 +15,17 @@ _ROWS_SHOWN = 10
 
 def tell(engine: Engine, request: Request, most: int) -> Told:
     """Answer a preparatory request, with the first row, the last, and others at even distances."""
-    rows = engine.answer(request).rows
-    if len(rows) <= most:
-        return Told(total=len(rows), rows=list(rows))
-    return Told(total=len(rows), rows=[rows[i * (len(rows) - 1) // (most - 1)] for i in range(most)])
+    answer = engine.answer(request)
+    size = answer.size
+    places = range(size) if size <= most else [i * (size - 1) // (most - 1) for i in range(most)]
+    return Told(total=size, rows=[tuple(column[place] for column in answer.columns) for place in places])
 
 
 def solve(task: Task, engine: Engine) -> SolvedTask:
     assert task.request is not None, "a drawn task has its request"
     answer = engine.answer(request_from_json(task.request))
     counts = (COUNT,) if task.kind == "count" else ()
-    return SolvedTask(task=task, expected=Expected(variables=answer.variables, rows=list(answer.rows), counts=counts))
+    return SolvedTask(task=task, expected=Expected(variables=answer.variables, rows=answer.rows, counts=counts))
 
 
 def to_confirm(tasks: list[SolvedTask], check: GoldCheck) -> list[SolvedTask]:

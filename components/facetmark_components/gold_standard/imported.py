@@ -22,7 +22,7 @@ def solve(task: Task, oxigraph: Oxigraph) -> SolvedTask:
         answer = oxigraph.select(task.sparql)
     except (RuntimeError, UnreadableAnswer) as error:
         raise InputError(f"The gold standard cannot answer the query {task.id}: {error}.") from None
-    variables, rows, unscored = answer.variables, list(answer.rows), query.unscored()
+    variables, rows, unscored = answer.variables, answer.rows, query.unscored()
     choices: list[Choice] = []
     extensions = set(task.extensions)
     if query.find("MIN", "MAX"):

@@ -59,7 +59,7 @@ def interval(*paths: FacetPath, effect: Effect = Effect.NARROW) -> Move:
             state = _unbounded(state, path)
         for path in paths:
             values = _ordered(walk, state, path)
-            share = walk.chance.between(0.4, 0.7) + 0.1 * (len(paths) - 1)
+            share = walk.share(0.4, 0.7) if len(paths) == 1 else walk.share(0.5, 0.8)
             start = walk.chance.between(0, 1 - share)
             state = state.between(path, _at(values, start), _at(values, start + share))
         return state
@@ -75,7 +75,7 @@ def lower_bound(path: FacetPath, *, strict: bool = False) -> Move:
     """Set the lower bound, or raise it."""
 
     def draw(walk: Walk) -> FacetedQuery:
-        bound = _at(_ordered(walk, walk.state, path), walk.chance.between(0.05, 0.5))
+        bound = _at(_ordered(walk, walk.state, path), walk.share(0.05, 0.5))
         return walk.state.at_least(path, bound, strict=strict)
 
     return Move(draw, Effect.NARROW)
@@ -85,7 +85,7 @@ def upper_bound(path: FacetPath, *, strict: bool = False) -> Move:
     """Set the upper bound, or lower it."""
 
     def draw(walk: Walk) -> FacetedQuery:
-        bound = _at(_ordered(walk, walk.state, path), walk.chance.between(0.45, 0.95))
+        bound = _at(_ordered(walk, walk.state, path), walk.share(0.45, 0.95))
         return walk.state.at_most(path, bound, strict=strict)
 
     return Move(draw, Effect.NARROW)
@@ -98,7 +98,7 @@ def eased_lower_bound(path: FacetPath, *, strict: bool = False) -> Move:
         low = next(c.low for c in walk.state.constraints if isinstance(c, Range) and c.path == path)
         assert low is not None, "an earlier step set the bound"
         below = _unbounded(walk.state, path).at_most(path, parse_term(low.term), strict=True)
-        bound = _at(_ordered(walk, below, path), walk.chance.between(0, 0.6))
+        bound = _at(_ordered(walk, below, path), walk.share(0, 0.6))
         return walk.state.at_least(path, bound, strict=strict)
 
     return Move(draw, Effect.CHANGE)

@@ -21,7 +21,8 @@ _DRAWS_PER_STEP = 6
 _BRANCHES_PER_STEP = 2
 _DRAWS_PER_ATTEMPT = 120
 # Attempts in which every step must have its effect, and then with each further step that may lack it.
-_STRICT_ATTEMPTS, _LENIENT_ATTEMPTS = 60, 6
+_STRICT_ATTEMPTS, _LENIENT_ATTEMPTS = 250, 6
+_PLAIN_ATTEMPTS = 3
 
 
 class NoChoice(Exception):
@@ -45,10 +46,16 @@ class Walk:
     chance: Chance
     #: Adds to a query what later steps will need, so that values are drawn where those can succeed.
     prospect: Callable[[FacetedQuery], FacetedQuery]
+    #: Set once ordinary clicks have failed, as on small data: bounds go anywhere, and large results come first.
+    bold: bool = False
 
     @property
     def state(self) -> FacetedQuery:
         return self.states[-1]
+
+    def share(self, least: float, most: float) -> float:
+        """How far along the values to put a bound."""
+        return self.chance.random() if self.bold else self.chance.between(least, most)
 
     def then(self, state: FacetedQuery) -> Walk:
         return replace(self, states=(*self.states, state))
@@ -92,9 +99,9 @@ class Walker:
         """Steps that all have results, and as few as we can find that lack their effect. None if none exist."""
         start = Walk((scenario.start,), self._ask, chance, scenario.prospect)
         for spare in range(len(scenario.steps) + 1):
-            for _ in range(_LENIENT_ATTEMPTS if spare else _STRICT_ATTEMPTS):
+            for attempt in range(_LENIENT_ATTEMPTS if spare else _STRICT_ATTEMPTS):
                 self._draws_left = _DRAWS_PER_ATTEMPT
-                if walk := self._finish(start, scenario.steps, spare):
+                if walk := self._finish(replace(start, bold=attempt >= _PLAIN_ATTEMPTS), scenario.steps, spare):
                     return [self._drawn(walk, number, step) for number, step in enumerate(scenario.steps, 1)]
         return None
 
@@ -121,9 +128,10 @@ class Walker:
                 self._draws_left -= 1
                 if self._ask(MatchingValues(state)).total:
                     options[state] = self._has_effect(move, walk.state, state)
-            if sum(options.values()) == _BRANCHES_PER_STEP:
+            if not walk.bold and sum(options.values()) == _BRANCHES_PER_STEP:
                 break
-        return sorted(options.items(), key=lambda option: not option[1])
+        ranked = sorted(options, key=lambda state: -self._ask(MatchingValues(state)).total) if walk.bold else options
+        return sorted(((state, options[state]) for state in ranked), key=lambda option: not option[1])
 
     def _has_effect(self, move: Move, before: FacetedQuery, after: FacetedQuery) -> bool:
         old, new = self._ask(MatchingValues(before)), self._ask(MatchingValues(after))

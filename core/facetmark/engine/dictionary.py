@@ -1,6 +1,6 @@
 """Numbers the terms so that ids follow the order of values, which turns a range into spans of ids."""
 
-from bisect import bisect_left
+from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable
 from typing import Any, NamedTuple
@@ -41,8 +41,10 @@ class Dictionary:
             entries.sort()
             self._runs.append(_Run(family, scale, len(texts), [amount for amount, _ in entries]))
             texts += [text for _, text in entries]
+        # Copied in order, neighbouring terms are neighbours in memory, which makes large answers quicker to list.
+        texts = "\n".join(texts).split("\n") if texts else []
         self.size = len(texts)
-        self._ids = {text: number for number, text in enumerate(texts)}
+        self._ids = dict(zip(texts, range(len(texts)), strict=True))
         self._texts = np.array(texts, dtype=object)
 
     def ids(self, texts: Iterable[str]) -> Ids:
@@ -70,6 +72,8 @@ def _edge(run: _Run, bound: Bound, side: int) -> int:
     """Where the run starts to meet a lower bound (side 1), or stops meeting an upper bound (side -1)."""
     limit = ordered_value(bound.term)
     assert limit is not None, "a range checks its bounds"
+    if limit.scale == run.scale:
+        return (bisect_right if bound.strict == (side == 1) else bisect_left)(run.amounts, limit.amount)
     meeting = (side,) if bound.strict else (side, 0)
 
     def is_past(amount: Any) -> bool:

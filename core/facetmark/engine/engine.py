@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable
-from itertools import repeat
+from functools import cache
 from pathlib import Path
 
 from facetmark.engine.facets import facet_counts, facet_value_counts
@@ -12,7 +12,7 @@ from facetmark.engine.graph import Graph
 from facetmark.engine.semijoin import matches
 from facetmark.engine.tree import Tree
 from facetmark.facets.requests import Count, FacetCounts, FacetValueCounts, Request, variables
-from facetmark.rdf.answers import Answer, Row
+from facetmark.rdf.answers import Answer
 from facetmark.rdf.normalising import NormalisedData
 from facetmark.rdf.vocabulary import XSD
 
@@ -31,18 +31,26 @@ class Engine:
 
     def answer(self, request: Request) -> Answer:
         """The rows that the request's SPARQL gives. Numbers, times and durations come in ascending order."""
+        columns = self._columns(request)
+        return Answer(variables(request), columns, len(columns[0]))
+
+    def _columns(self, request: Request) -> tuple[list[str], ...]:
         graph = self._graph
-        rows: list[Row] = []
         if isinstance(request, FacetCounts):
-            rows += [(f"<{facet}>", _integer(count)) for facet, count in facet_counts(graph, request)]
-        elif isinstance(request, FacetValueCounts):
-            for facet, values, counts in facet_value_counts(graph, request):
-                rows += zip(repeat(f"<{facet}>"), graph.dictionary.texts(values), map(_integer, counts.tolist()))
-        else:
-            tree = Tree(graph, request.query)
-            ids = matches(tree, tree.node(request.query.focus.steps))
-            rows += [(_integer(len(ids)),)] if isinstance(request, Count) else zip(graph.dictionary.texts(ids))
-        return Answer(variables(request), rows)
+            counted = dict(facet_counts(graph, request))
+            return [f"<{facet}>" for facet in counted], list(map(_integer, counted.values()))
+        if isinstance(request, FacetValueCounts):
+            facets: list[str] = []
+            values: list[str] = []
+            counts: list[str] = []
+            for facet, ids, sizes in facet_value_counts(graph, request):
+                facets += [f"<{facet}>"] * len(ids)
+                values += graph.dictionary.texts(ids)
+                counts += map(cache(_integer), sizes.tolist())
+            return facets, values, counts
+        tree = Tree(graph, request.query)
+        ids = matches(tree, tree.node(request.query.focus.steps))
+        return ([_integer(len(ids))] if isinstance(request, Count) else graph.dictionary.texts(ids),)
 
 
 def _integer(number: int) -> str:

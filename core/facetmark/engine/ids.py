@@ -10,6 +10,9 @@ Mask = NDArray[np.bool_]
 
 NO_IDS: Ids = np.empty(0, np.int32)
 
+# Searching for one id costs about as much as clearing this many entries of a table.
+_SEARCH_COST = 500
+
 
 def firsts(ordered: Ids) -> Mask:
     """Marks the first of each run of equal numbers."""
@@ -37,6 +40,10 @@ def members(ids: Ids, allowed: Ids, universe: int) -> Mask:
     if len(allowed) == 1:
         equal: Mask = ids == allowed[0]
         return equal
+    if 0 < len(allowed) < universe // _SEARCH_COST - len(ids):
+        ordered = np.sort(allowed)
+        found: Mask = ordered.take(ordered.searchsorted(ids), mode="clip") == ids
+        return found
     table = np.zeros(universe, np.bool_)
     table[allowed] = True
     return table.take(ids)

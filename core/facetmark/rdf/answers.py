@@ -3,6 +3,7 @@
 import codecs
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 
 import orjson
@@ -18,7 +19,13 @@ class Answer:
     """A bag of rows. Each cell is a term in N-Triples syntax, or None where the variable is unbound."""
 
     variables: tuple[str, ...]
-    rows: Sequence[Row]
+    #: One for each variable, each as long as the answer.
+    columns: tuple[Sequence[str | None], ...]
+    size: int
+
+    @cached_property
+    def rows(self) -> list[Row]:
+        return list(zip(*self.columns, strict=True)) if self.columns else [()] * self.size
 
 
 class UnreadableAnswer(FacetmarkError):
@@ -44,10 +51,10 @@ def read_answer(payload: bytes, variables: Sequence[str] | None = None) -> Answe
         if names and not any(name in present for name in names):
             wanted = ", ".join(f"?{name}" for name in names)
             raise UnreadableAnswer(f"the answer has none of the variables {wanted}")
-        columns = [[_term(binding.get(name)) for binding in bindings] for name in names]
+        columns = tuple([_term(binding.get(name)) for binding in bindings] for name in names)
     except (KeyError, TypeError, AttributeError):
         raise UnreadableAnswer("the answer is JSON, but not in the SPARQL 1.1 results format") from None
-    return Answer(names, list(zip(*columns, strict=True)) if names else [()] * len(bindings))
+    return Answer(names, columns, len(bindings))
 
 
 def _term(cell: Any) -> str | None:

@@ -3,6 +3,7 @@
 import re
 from datetime import date
 from fractions import Fraction
+from functools import lru_cache
 
 Seconds = int | Fraction
 
@@ -34,8 +35,8 @@ def parse_moment(lexical: str, kind: str) -> tuple[Seconds, str | None] | None:
         return None
     seconds: Seconds = 0
     if kind != "date":
-        seconds = int(match["hour"]) * 3600 + int(match["minute"]) * 60 + int(match["second"])
-        seconds += _fraction(match["fraction"])
+        hour, minute, second, fraction = match.group("hour", "minute", "second", "fraction")
+        seconds = int(hour) * 3600 + int(minute) * 60 + int(second) + _fraction(fraction)
         if seconds > DAY:
             return None
     if kind == "time":
@@ -102,6 +103,7 @@ def month_lengths(months: int) -> list[int]:
     return lengths
 
 
+@lru_cache(maxsize=4096)
 def _days(year: int, month: int, day: int) -> int:
     era, year_of_era = divmod(year - 1, 400)
     return era * _ERA_DAYS + date(year_of_era + 1, month, day).toordinal()

@@ -120,7 +120,7 @@ class Supervisor:
             raise FacetmarkError(f"The {spoken(failure.role)} failed: {failure.cause}")
         assert dead is not None, "there is a failure or a death"
         if dead == SYSTEM and self._system_error:
-            raise FacetmarkError(f"The system failed: {self._system_error}")
+            raise FacetmarkError(self._system_error)
         raise FacetmarkError(f"The {spoken(dead)} {self.deployment.ending(dead)}")
 
     def _drain(self, quiet: float) -> None:
@@ -156,7 +156,8 @@ class Supervisor:
         if not isinstance(data, dict):
             return
         if command[0] == Command.REPORT_ERROR:
-            self._system_error = str(data.get("description") or data.get("label"))[:2000]
+            who = "The bus" if data.get("errorType") == BusError.__name__ else "The system"
+            self._system_error = f"{who} failed: {str(data.get('description') or data.get('label'))[:2000]}"
         elif command[0] == Command.SYSTEM_FACTS:
             self.facts |= {key: data[key] for key, kind in _FACTS.items() if type(data.get(key)) is kind}
             warning = str(data.get("warning", ""))[:1000]

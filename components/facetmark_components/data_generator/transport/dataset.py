@@ -21,8 +21,8 @@ _CONNECTIONS_PER_PIECE = 500
 _MINUTE_SECONDS = [f"{minute:02}:{second:02}" for minute in range(60) for second in range(60)]
 
 
-def generate(settings: TransportSettings) -> Iterator[bytes]:
-    """Pieces of N-Triples, which end within one connection of the size that was asked for."""
+def generate(settings: TransportSettings) -> Iterator[tuple[bytes, int]]:
+    """Pieces of N-Triples, each with the number of triples so far. They end within one connection of the size."""
     # 3,500 stops at a million triples, as in the published benchmark. Beyond, traffic grows faster than places.
     stops = settings.stops or max(20, min(settings.triples // 160, round(3.5 * math.sqrt(settings.triples))))
     route_count = settings.routes or max(2, min(settings.triples // 1000, round(0.3 * math.sqrt(settings.triples))))
@@ -36,9 +36,9 @@ def generate(settings: TransportSettings) -> Iterator[bytes]:
     lines = [f"<{TD}{name}> <{SUBCLASS_OF}> <{TD}{above}> .\n" for above, names in REASONS.items() for name in names]
     lines += [f"<{_BASE}route/{number}> <{TYPE}> <{GTFS}Route> .\n" for number in range(route_count)]
     lines += _stations(stations)
-    yield "".join(lines).encode()
+    yield "".join(lines).encode(), len(lines)
     timetable = Timetable(routes, settings.days, settings.delay_chance, settings.seed)
-    yield from _trips(timetable, settings.triples - len(lines))
+    yield from _trips(timetable, len(lines), settings.triples)
 
 
 def _stations(stations: list[places.Station]) -> Iterator[str]:
@@ -62,7 +62,7 @@ def _stations(stations: list[places.Station]) -> Iterator[str]:
             yield f"{stop} <{GTFS}parentStation> {parent} .\n"
 
 
-def _trips(timetable: Timetable, triples: int) -> Iterator[bytes]:
+def _trips(timetable: Timetable, triples: int, wanted: int) -> Iterator[tuple[bytes, int]]:
     # The parts that never change are joined once: this loop writes nearly all of the data.
     departs_from = f" <{LC}departureStop> <{_BASE}stop/"
     arrives_at = f" <{LC}arrivalStop> <{_BASE}stop/"
@@ -71,33 +71,33 @@ def _trips(timetable: Timetable, triples: int) -> Iterator[bytes]:
     blocks = []
     for number in count():
         route, connections = timetable.trip(number)
-        trip = f"<{_BASE}trip/{number}>"
+        trip, connection = f"<{_BASE}trip/{number}>", f"<{_BASE}connection/{number}-"
         in_trip, on_route = f" <{GTFS}trip> {trip} .\n", f" <{GTFS}route> <{_BASE}route/{route}> .\n"
         blocks.append(f"{trip} <{TYPE}> <{GTFS}Trip> .\n{trip}{on_route}")
-        triples -= 2
+        triples += 2
         for leg, (origin, destination, departure, arrival, delay, arrival_delay) in enumerate(connections):
-            c = f"<{_BASE}connection/{number}-{leg}>"
+            c = f"{connection}{leg}>"
             blocks.append(
                 f"{c}{is_connection}{c}{departs_from}{origin}> .\n{c}{arrives_at}{destination}> .\n"
                 f"{c}{departs}{_hour(departure // 3600)}{_MINUTE_SECONDS[departure % 3600]}{time_end}"
                 f"{c}{arrives}{_hour(arrival // 3600)}{_MINUTE_SECONDS[arrival % 3600]}{time_end}"
                 f"{c}{in_trip}{c}{on_route}"
             )
-            triples -= 7
+            triples += 7
             if delay:
                 if delay.incident == leg:
                     blocks.append(f"<{_BASE}reason/{number}-{leg}> <{TYPE}> <{TD}{delay.reason}> .\n")
-                    triples -= 1
+                    triples += 1
                 blocks.append(_delay(c, number, leg, "departure", delay))
-                triples -= 4
+                triples += 4
             if arrival_delay:
                 blocks.append(_delay(c, number, leg, "arrival", arrival_delay))
-                triples -= 4
-            if triples <= 0:
-                yield "".join(blocks).encode()
+                triples += 4
+            if triples >= wanted:
+                yield "".join(blocks).encode(), triples
                 return
         if len(blocks) >= _CONNECTIONS_PER_PIECE:
-            yield "".join(blocks).encode()
+            yield "".join(blocks).encode(), triples
             blocks = []
 
 

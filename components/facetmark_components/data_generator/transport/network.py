@@ -14,7 +14,7 @@ Network = list[dict[int, float]]
 
 _NEIGHBOURS = 3
 SHORTEST_ROUTE, LONGEST_ROUTE = 10, 50
-_ROUTES_PER_ORIGIN = 4
+_ROUTES_PER_ORIGIN = 10
 
 
 class Route(NamedTuple):
@@ -61,7 +61,7 @@ def routes(count: int, stations: list[Station], edges: Network, chance: Chance) 
         least = min(SHORTEST_ROUTE, max(hops.values()))
         ends = [station for station, length in hops.items() if length >= least]
         destinations = Weighted(ends, (stations[end].size for end in ends))
-        for _ in range(min(_ROUTES_PER_ORIGIN, 1 + count // 40, count - len(made))):
+        for _ in range(min(_ROUTES_PER_ORIGIN, 1 + count // 30, count - len(made))):
             path = [destinations.draw(chance)]
             while path[-1] in previous:
                 path.append(previous[path[-1]])
@@ -76,14 +76,15 @@ def routes(count: int, stations: list[Station], edges: Network, chance: Chance) 
 
 def _shortest_paths(origin: int, edges: Network) -> tuple[dict[int, int], dict[int, int]]:
     """Dijkstra's algorithm, as far as the longest route: each station's predecessor and number of edges."""
-    previous, hops, best = {}, {origin: 0}, {origin: 0.0}
+    previous, hops, best = {}, {origin: 0}, [math.inf] * len(edges)
+    best[origin] = 0
     frontier = [(0.0, origin)]
     while frontier:
         distance, station = heapq.heappop(frontier)
         if distance > best[station] or hops[station] == LONGEST_ROUTE:
             continue
         for other, length in edges[station].items():
-            if distance + length < best.get(other, math.inf):
+            if distance + length < best[other]:
                 best[other], previous[other], hops[other] = distance + length, station, hops[station] + 1
                 heapq.heappush(frontier, (distance + length, other))
     return previous, hops

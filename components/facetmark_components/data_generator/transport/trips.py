@@ -21,14 +21,8 @@ class Delay(NamedTuple):
     incident: int
 
 
-class Connection(NamedTuple):
-    departure_stop: int
-    arrival_stop: int
-    #: Seconds after the first midnight.
-    departure: int
-    arrival: int
-    departure_delay: Delay | None
-    arrival_delay: Delay | None
+#: The stops, the times in seconds after the first midnight, and the delays: each at departure and at arrival.
+Connection = tuple[int, int, int, int, Delay | None, Delay | None]
 
 
 class Timetable:
@@ -58,5 +52,5 @@ class Timetable:
             if delay is not None:
                 left = int(delay.seconds * chance.between(0.6, 0.9))
                 delay = Delay(left, delay.reason, delay.incident) if left >= _LEAST_DELAY else None
-            yield Connection(route.stops[leg], route.stops[leg + 1], clock, clock + seconds, departure_delay, delay)
+            yield route.stops[leg], route.stops[leg + 1], clock, clock + seconds, departure_delay, delay
             clock += seconds + _DWELL

@@ -35,7 +35,9 @@ def draw_workload(
     # A step without parameters is the same in every draw. Asking it early would fill the store's result cache.
     measured = [task for task in tasks if not task.warmup]
     queries = {task.sparql for task in measured}
-    warnings = [f"The data is too small for these steps to change the results: {', '.join(without_effect)}."]
+    warnings = [
+        f"Steps that leave the results as they were, as the data offered nothing better: {', '.join(without_effect)}."
+    ]
     return Drawn(
         tasks=[task for task in tasks if task.sparql not in queries] + measured,
         warnings=tuple(warnings) if without_effect else (),

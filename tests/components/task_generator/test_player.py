@@ -1,0 +1,121 @@
+"""The player on a real bus, against systems that the tests play by hand."""
+
+import contextlib
+import tempfile
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from facetmark.wire import mocha
+from facetmark.wire.bus import connect
+from facetmark.wire.mailbox import Mailbox
+from facetmark.wire.messages import Play, Stop
+from facetmark.workload.tasks import Task
+from facetmark_components.evaluation.component import Evaluation
+from facetmark_components.evaluation.journal import Journal
+from facetmark_components.task_generator.player import Player
+
+QUEUES = mocha.queues("s")
+
+
+class Stage:
+    def __init__(self, new_bus, threads, folder):
+        self._new_bus, self._threads, self._folder = new_bus, threads, folder
+        self.controller = Mailbox(new_bus(), "s", "controller")
+        self.system = new_bus()
+        self.system.listen(QUEUES.tasks)
+        threads.submit(Evaluation(Mailbox(new_bus(), "s", "evaluation"), folder).serve)
+
+    def play(self, ids, users=1, timeout=30, patience=30):
+        """An id is a scenario's digit and a letter. A capital letter is for warming up."""
+        tasks = [Task(id=i, scenario=i[0], step=1, kind="count", sparql="", warmup=i.isupper()) for i in ids.split()]
+        plan = Play(tasks=tasks, users=users, timeout=timeout, patience=patience)
+        self._played = self._threads.submit(Player(Mailbox(self._new_bus(), "s", "task_generator"), plan).play)
+
+    def next_task(self, seconds=20):
+        delivery = self.system.receive(seconds)
+        return delivery and mocha.decode_task(delivery.body)[0]
+
+    def answer(self, task, payload=b"ok"):
+        self.system.send(QUEUES.answers, mocha.encode_answer(task, payload))
+
+    def serve(self, task):
+        assert self.next_task() == task
+        self.answer(task)
+
+    def finish(self):
+        self.played = self._played.result(20)
+        return {outcome.task: (outcome, payload) for outcome, payload in Journal(self._folder).outcomes()}
+
+
+@pytest.fixture
+def stage(tmp_path):
+    with tempfile.TemporaryDirectory() as sockets, contextlib.ExitStack() as buses, ThreadPoolExecutor() as threads:
+        stage = Stage(lambda: buses.enter_context(connect(f"unix:{sockets}")), threads, tmp_path)
+        yield stage
+        for role in ("task_generator", "evaluation"):
+            stage.controller.send(role, Stop())
+
+
+def test_a_task_is_sent_only_after_the_last_answer_and_is_timed_to_its_own(stage):
+    stage.play("1A 1a 1b")
+    stage.serve("1A")
+    assert stage.next_task() == "1a"
+    assert stage.next_task(0.3) is None
+    stage.answer("1a")
+    stage.serve("1b")
+    outcomes = stage.finish()
+    assert list(outcomes) == ["1a", "1b"]
+    assert outcomes["1a"][0].seconds >= 0.3
+
+
+def test_the_first_answer_counts_and_nothing_else(stage):
+    stage.play("1a 1b")
+    assert stage.next_task() == "1a"
+    stage.answer("1b", b"too early")
+    stage.answer("1a", b"first")
+    stage.answer("1a", b"second")
+    stage.system.send(QUEUES.answers, b"\xff garbage")
+    stage.serve("1b")
+    assert [payload for _, payload in stage.finish().values()] == [b"first", b"ok"]
+    assert stage.played.stray_messages == 3
+
+
+def test_a_late_answer_is_waited_for_and_kept(stage):
+    stage.play("1a 1b", timeout=0.5)
+    assert stage.next_task() == "1a"
+    assert stage.next_task(0.8) is None
+    stage.answer("1a", b"late")
+    stage.serve("1b")
+    (late, payload), (following, _) = stage.finish().values()
+    assert (late.seconds >= 0.8, payload, following.overlapped) == (True, b"late", False)
+
+
+def test_the_word_that_the_system_is_ready_ends_the_wait(stage):
+    stage.play("1a 1b", timeout=0.5)
+    assert stage.next_task() == "1a"
+    assert stage.next_task(0.8) is None
+    stage.system.broadcast(mocha.COMMAND_EXCHANGE, mocha.encode_command("s", mocha.Command.READY_FOR_TASKS))
+    stage.serve("1b")
+    (lost, _), (following, _) = stage.finish().values()
+    assert (lost.seconds, following.overlapped) == (None, False)
+
+
+def test_tasks_after_a_silence_are_overlapped_until_the_answer_comes(stage):
+    stage.play("1a 1b 1c", timeout=1, patience=0.1)
+    assert (stage.next_task(), stage.next_task()) == ("1a", "1b")
+    stage.answer("1a")
+    stage.answer("1b")
+    stage.serve("1c")
+    assert [outcome.overlapped for outcome, _ in stage.finish().values()] == [False, True, False]
+
+
+def test_users_play_whole_scenarios_side_by_side(stage):
+    stage.play("1a 1b 2a 2b 3a", users=2)
+    assert (stage.next_task(), stage.next_task(), stage.next_task(0.1)) == ("1a", "2a", None)
+    stage.answer("2a")
+    stage.serve("2b")
+    stage.serve("3a")
+    stage.answer("1a")
+    stage.serve("1b")
+    assert len(stage.finish()) == 5

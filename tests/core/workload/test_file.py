@@ -1,0 +1,49 @@
+import pytest
+
+from facetmark import InputError
+from facetmark.rdf.dataset import DatasetInfo
+from facetmark.workload.file import read_workload, write_workload
+from facetmark.workload.tasks import Choice, Expected, GoldInfo, SolvedTask, Task
+
+TASKS = [
+    SolvedTask(
+        task=Task(id=f"t{n}", scenario=1, step=n, kind="retrieval", sparql="SELECT *\n{}"),
+        expected=Expected(
+            variables=("a", "b"), rows=[('"é"', None)], choices=(Choice(take=1, rows=[("<a:b>", None)]),)
+        ),
+    )
+    for n in (1, 2)
+]
+
+
+def write(path):
+    gold = GoldInfo(made_by="oxigraph", check="none", confirmed=0)
+    return write_workload(path, TASKS, DatasetInfo(hash="abc", triples=1), kind="queries", seed=None, gold=gold)
+
+
+@pytest.mark.parametrize("name", ["w.jsonl", "w.jsonl.gz", "w.bz2", "w.xz"])
+def test_a_workload_reads_back_whole(tmp_path, name):
+    assert write(tmp_path / name) == read_workload(tmp_path / name)
+
+
+def test_an_editor_may_change_the_encoding_and_the_line_ends(tmp_path):
+    written = write(tmp_path / "w")
+    (tmp_path / "w").write_bytes((tmp_path / "w").read_text().replace("\n", "\r\n\r\n").rstrip().encode("utf-16"))
+    assert read_workload(tmp_path / "w") == written
+
+
+@pytest.mark.parametrize(
+    ("damage", "message"),
+    [
+        (lambda text: text.replace('"version":1', '"version":2'), "version 2.*Upgrade"),
+        (lambda text: text[:-10], "line 3: the workload is damaged"),
+        (lambda text: "".join(text.splitlines(True)[:2]), "holds 1 tasks, but its header says 2"),
+        (lambda text: text.replace("<a:b>", "<a:c>"), "changed after it was written"),
+        (lambda text: '{"format": 1, "experiments": []}', "not a workload file"),
+    ],
+)
+def test_a_damaged_workload_is_refused(tmp_path, damage, message):
+    write(tmp_path / "w")
+    (tmp_path / "w").write_text(damage((tmp_path / "w").read_text()))
+    with pytest.raises(InputError, match=message):
+        read_workload(tmp_path / "w")

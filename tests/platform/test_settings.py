@@ -1,0 +1,60 @@
+import inspect
+
+import pytest
+
+from facetmark import InputError
+from facetmark_platform.cli.run import run
+from facetmark_platform.controller.experiment_file import load_settings
+from facetmark_platform.controller.settings import Settings
+from facetmark_platform.controller.systems import resolve_systems
+
+
+def load(tmp_path, text, encoding="utf-8", **flags):
+    (tmp_path / "e.toml").write_bytes(text.encode(encoding))
+    return load_settings(tmp_path / "e.toml", flags)
+
+
+def test_every_flag_is_a_key():
+    keys = {field.alias or name for name, field in Settings.model_fields.items()}
+    assert set(inspect.signature(run).parameters) - {"file"} == keys - {"format"}
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_flags_win_and_paths_are_relative_to_the_file(tmp_path, encoding):
+    text = 'seed = 1\r\nusers = 2\r\ngold-check = "none"\r\ndata = "é.ttl"\r\nworkload = "queries"\r\njson = true'
+    settings = load(tmp_path, text, encoding, seed="9", users=None, data=[])
+    assert (settings.seed, settings.users, settings.gold_check, settings.json_output) == (9, 2, "none", True)
+    assert (settings.data, settings.workload) == ([tmp_path / "é.ttl"], str(tmp_path / "queries"))
+
+
+@pytest.mark.parametrize("text", ["1500000", "1_500_000", "1.5M", "1500k", "15e5"])
+def test_a_size_can_be_written_short(text):
+    assert load_settings(None, {"triples": text}).triples == 1_500_000
+
+
+def test_each_endpoint_can_have_settings_of_its_own(tmp_path):
+    text = """endpoint_method = "get"
+    system = ["http://a/q?apikey=s3cret", {url = "http://b/q", name = "b", method = "post", default-graph = "a:g"}]"""
+    first, second = resolve_systems(load(tmp_path, text))
+    assert (first.name, first.parameters["method"]) == ("http://a/q?apikey=***", "get")
+    assert "s3cret" not in str(first.public_parameters())
+    assert (second.name, second.parameters["method"], second.parameters["default_graph"]) == ("b", "post", "a:g")
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ("seed = 1\ntimout = 5", "line 2: timout: unknown key. Did you mean 'timeout'?"),
+        ("seed = 1\nusers = 0", "line 2: users: must be greater than or equal to 1"),
+        ("users = true", "line 1: users: must be a number"),
+        ("seed = 1\nusers = two", "line 2, column 9: not valid TOML"),
+        ('[[system]]\nurl = "http://a/"\nmetod = "get"', "line 3: metod: unknown key. Did you mean 'method'?"),
+        ('[[system]]\nurl = "http://a/"\ntimeout = 5', "line 3: timeout: belongs above"),
+        ('[[system]]\nname = "a"', "line 1: url: is missing"),
+        ('broker = "http://ada:s3cret@a/"', "line 1: broker: must be a URL like amqp://host:port/.$"),
+        ("format = 2\nnew = 1", "has format 2.*Upgrade"),
+    ],
+)
+def test_a_mistake_is_named_with_its_line(tmp_path, text, message):
+    with pytest.raises(InputError, match=message):
+        load(tmp_path, text)

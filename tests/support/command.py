@@ -1,0 +1,94 @@
+"""Runs `facetmark` as a user would."""
+
+import contextlib
+import json
+import os
+import subprocess
+import sys
+import time
+from pathlib import Path
+
+import psutil
+
+SHOP = """
+@prefix : <http://shop/> .
+:a a :Item ; :price 10 ; :colour "red" .
+:b a :Item ; :price 20 ; :colour "red" .
+:c a :Item ; :price 30 ; :colour "blue" .
+:d a :Item ; :price 40 ; :colour "green" .
+"""
+ITEMS = "SELECT ?s { ?s a <http://shop/Item> }"
+HOW_MANY = "SELECT (COUNT(?s) AS ?n) { ?s a <http://shop/Item> }"
+SCRIPTED = ["--system", Path(__file__).with_name("scripted_system.py")]
+
+
+def fault(name, query=ITEMS):
+    """A query that the scripted system gets wrong in the named way."""
+    return f"{query} # fault: {name}"
+
+
+class Command:
+    def __init__(self, folder):
+        self.folder = folder
+        self.home = folder / "home"
+        inherited = {key: value for key, value in os.environ.items() if not key.startswith("FACETMARK_")}
+        self.env = inherited | {"FACETMARK_HOME": str(self.home)}
+
+    def write(self, name, content):
+        path = self.folder / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content if isinstance(content, bytes) else content.encode())
+        return path
+
+    def shop(self, *queries):
+        """The flags for a run on twelve triples. The queries become the tasks q1, q2, and so on."""
+        self.write("shop.ttl", SHOP)
+        for number, query in enumerate(queries or (ITEMS, HOW_MANY), 1):
+            self.write(f"queries/q{number}.rq", query)
+        return ["--data", "shop.ttl", "--workload", "queries"]
+
+    def start(self, *arguments):
+        command = [sys.executable, "-m", "facetmark_platform", *map(str, arguments)]
+        pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE}
+        return subprocess.Popen(command, cwd=self.folder, env=self.env, text=True, start_new_session=True, **pipes)
+
+    def finish(self, process, status=0, timeout=600):
+        try:
+            out, err = process.communicate(timeout=timeout)
+        finally:
+            process.kill()
+        assert "Traceback" not in err, err
+        assert process.returncode == status, err + out[:3000]
+        return subprocess.CompletedProcess(process.args, status, out, err)
+
+    def __call__(self, *arguments, status=0):
+        return self.finish(self.start(*arguments), status)
+
+    def run(self, *arguments, status=0):
+        """The experiments of `facetmark run --json`."""
+        document = json.loads(self("run", "--json", *arguments, status=status).stdout)
+        assert document["format"] == 1
+        return document["experiments"]
+
+    def refusal(self, *arguments):
+        done = self(*arguments, status=2)
+        assert done.stdout == ""
+        return done.stderr
+
+
+def statuses(experiment):
+    return [task["status"] for task in experiment["tasks"]]
+
+
+def wait_for(condition, seconds=60):
+    deadline = time.monotonic() + seconds
+    while not (result := condition()):
+        assert time.monotonic() < deadline, "waited in vain"
+        time.sleep(0.02)
+    return result
+
+
+def is_running(process):
+    with contextlib.suppress(psutil.NoSuchProcess):
+        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
+    return False

@@ -1,0 +1,73 @@
+"""An HTTP server in front of a real endpoint, which asks for credentials and records what it sees."""
+
+import base64
+import contextlib
+import hashlib
+import re
+import threading
+from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
+
+import urllib3
+
+USER, PASSWORD, TOKEN = "ada", "s3cret-password", "s3cret-token"
+
+
+def _digest_is_right(header, method, path, algorithm):
+    """RFC 7616, section 3.4.1."""
+    fields = {key: quoted or bare for key, quoted, bare in re.findall(r'(\w+)=(?:"([^"]*)"|([^,\s]*))', header)}
+
+    def h(*parts):
+        return hashlib.new(algorithm.replace("-", ""), ":".join(parts).encode()).hexdigest()
+
+    proof = h(
+        h(USER, "store", PASSWORD), "n0nce", fields.get("nc", ""), fields.get("cnonce", ""), "auth", h(method, path)
+    )
+    return fields.get("response") == proof and fields["uri"] == path
+
+
+@contextlib.contextmanager
+def gateway(target, auth=None, extra_headers=None, canned=None):
+    """Yields its URL and a list of (method, path, client port, status). `canned` is a status and a body."""
+    seen = []
+
+    class Handler(BaseHTTPRequestHandler):
+        protocol_version = "HTTP/1.1"
+
+        def forward(self):
+            body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
+            headers = dict(extra_headers or {})
+            if challenge := self.challenge(self.headers.get("Authorization", "")):
+                status, content, headers["WWW-Authenticate"] = 401, b"", challenge
+            elif canned:
+                status, content = canned
+            else:
+                kept = {name: self.headers[name] for name in ("Accept", "Content-Type") if name in self.headers}
+                reply = urllib3.request(self.command, target + self.path, body=body or None, headers=kept)
+                status, content = reply.status, reply.data
+            seen.append((self.command, self.path, self.client_address[1], status))
+            self.send_response(status)
+            for name, value in (headers | {"Content-Length": str(len(content))}).items():
+                self.send_header(name, value)
+            self.end_headers()
+            self.wfile.write(content)
+
+        do_GET = do_POST = forward
+
+        def challenge(self, header):
+            if auth == "bearer" and header != f"Bearer {TOKEN}":
+                return "Bearer"
+            if auth == "basic" and header != "Basic " + base64.b64encode(f"{USER}:{PASSWORD}".encode()).decode():
+                return 'Basic realm="store"'
+            if auth in ("MD5", "SHA-256") and not _digest_is_right(header, self.command, self.path, auth):
+                return f'Digest realm="store", qop="auth, auth-int", nonce="n0nce", algorithm={auth}'
+            return None
+
+        def log_message(self, *_):
+            pass
+
+    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
+        threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
+        try:
+            yield f"http://127.0.0.1:{server.server_port}", seen
+        finally:
+            server.shutdown()

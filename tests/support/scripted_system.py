@@ -1,0 +1,41 @@
+"""Oxigraph with faults. A comment in the query, such as `# fault: drop`, says which."""
+
+import json
+import os
+import re
+import signal
+import time
+from pathlib import Path
+
+from facetmark_components.system_adapters.oxigraph import Oxigraph
+
+
+class Scripted(Oxigraph):
+    def answer(self, query):
+        fault, _, argument = "".join(re.findall(r"# fault: (.*)", query)).partition(" ")
+        document = json.loads(super().answer(query))
+        rows = document["results"]["bindings"]
+        match fault:
+            case "drop":
+                rows.pop()
+            case "add":
+                rows.append({"s": {"type": "uri", "value": "http://shop/[bold]\x1b[2Jextra"}})
+            case "miscount":
+                rows[0]["n"]["value"] = argument
+            case "garbage":
+                return b"\xff\xfe<html>"
+            case "raise":
+                raise ValueError("=no such function")
+            case "sleep":
+                time.sleep(float(argument))
+            case "hang":  # In native code, holding the interpreter's lock.
+                Path("hanging").touch()
+                re.match(r"(a+)+$", "a" * 100 + "b")
+            case "wait":
+                Path("waiting").touch()
+                time.sleep(600)
+            case "crash":
+                os.kill(os.getpid(), signal.SIGSEGV)
+            case "pad":
+                return json.dumps(document) + " " * int(argument)
+        return json.dumps(document)
