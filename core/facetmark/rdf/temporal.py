@@ -20,9 +20,11 @@ _MOMENTS = {
     "time": re.compile(_TIME + _ZONE),
 }
 _AMOUNT = "[0-9]{1,14}"
+# As lenient as Oxigraph, which also reads P1DT, PT1.S and PT.5S: both must see the same values.
 _DURATION = re.compile(
-    rf"(?P<sign>-?)P(?=.)(?:(?P<years>{_AMOUNT})Y)?(?:(?P<months>{_AMOUNT})M)?(?:(?P<days>{_AMOUNT})D)?"
-    rf"(?:T(?=.)(?:(?P<hours>{_AMOUNT})H)?(?:(?P<minutes>{_AMOUNT})M)?(?:(?P<seconds>{_AMOUNT}){_FRACTION}S)?)?"
+    rf"(?P<sign>-?)P(?=.*[0-9])(?:(?P<years>{_AMOUNT})Y)?(?:(?P<months>{_AMOUNT})M)?(?:(?P<days>{_AMOUNT})D)?"
+    rf"(?:T(?:(?P<hours>{_AMOUNT})H)?(?:(?P<minutes>{_AMOUNT})M)?"
+    rf"(?:(?=\.?[0-9])(?P<seconds>{_AMOUNT})?(?:{_FRACTION}|\.)S)?)?"
 )
 # XSD orders two durations only if they compare alike from the first of each of these months.
 _REFERENCE_MONTHS = ((1696, 9), (1697, 2), (1903, 3), (1903, 7))
@@ -71,7 +73,7 @@ def parse_duration(lexical: str, kind: str) -> tuple[int, Seconds] | None:
         return None
     if kind == "dayTimeDuration" and (match["years"] or match["months"]):
         return None
-    if kind == "yearMonthDuration" and (match["days"] or "T" in lexical):
+    if kind == "yearMonthDuration" and any(match.group("days", "hours", "minutes", "seconds", "fraction")):
         return None
     years, months, days, hours, minutes, seconds = (
         int(match[name] or 0) for name in ("years", "months", "days", "hours", "minutes", "seconds")

@@ -87,7 +87,7 @@ def canonical(text: str) -> str:
     elif kind == "boolean" and lexical in _BOOLEANS:
         lexical = _BOOLEANS[lexical]
     elif kind in _CALENDAR_PARTS:
-        lexical = re.sub(r"[+-]00:00$", "Z", lexical)
+        lexical = re.sub(r"[+-]00:00$", "Z", re.sub(r"^-0000(?![0-9])", "0000", lexical))
     else:
         return text
     return f'"{lexical}"^^<{XSD}{kind}>'

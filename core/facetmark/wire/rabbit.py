@@ -1,7 +1,6 @@
 """The bus over RabbitMQ. Queues and exchanges are declared exactly as HOBBIT's adapters declare them."""
 
 import contextlib
-import math
 import time
 from collections.abc import Iterable, Iterator
 from queue import Empty, SimpleQueue
@@ -13,20 +12,20 @@ from pika.exchange_type import ExchangeType
 
 from facetmark.wire.bus import Bus, BusError, Delivery
 
-# pika reports a channel that the broker closed only when the channel is next used, so look this often.
-_CHECK_INTERVAL = 0.5
-
 
 class RabbitBus(Bus):
     def __init__(self, url: str) -> None:
         parameters = pika.URLParameters(url)
         self._broker = f"the broker at {parameters.host}:{parameters.port}"
-        self._inbox: SimpleQueue[Delivery] = SimpleQueue()
+        self._inbox: SimpleQueue[Delivery | None] = SimpleQueue()  # None stands for the end.
+        self._closed_by: BaseException = ConnectionError()
         self._queues: set[str] = set()
         self._exchanges: set[str] = set()
         try:
             self._connection = pika.Connection(parameters)
             self._channel = self._connection.channel()
+            # pika.Connection offers no public way to learn why the broker closed a channel.
+            self._channel._channel.add_on_close_callback(self._on_close)
         except Exception as error:  # pika's failures to connect share no base class.
             raise BusError(f"Cannot connect to {self._broker}: {_cause(error)}.") from None
 
@@ -53,16 +52,14 @@ class RabbitBus(Bus):
             self._channel.basic_publish(exchange, "", body)
 
     def receive(self, timeout: float | None = None) -> Delivery | None:
-        deadline = math.inf if timeout is None else time.monotonic() + timeout
-        while True:
-            try:
-                return self._inbox.get(timeout=min(max(deadline - time.monotonic(), 0), _CHECK_INTERVAL))
-            except Empty:
-                if not self._channel.is_open:
-                    with self._failures():
-                        self._channel.basic_qos()  # Raises the reason.
-                if time.monotonic() >= deadline:
-                    return None
+        try:
+            delivery = self._inbox.get(timeout=timeout)
+        except Empty:
+            return None
+        if delivery is None:
+            self._inbox.put(None)
+            raise self._lost(self._closed_by)
+        return delivery
 
     def discard(self, queues: Iterable[str]) -> None:
         with self._failures():
@@ -95,7 +92,14 @@ class RabbitBus(Bus):
         try:
             yield
         except (AMQPError, OSError) as error:
-            raise BusError(f"Lost {self._broker}: {_cause(error)}.") from None
+            raise self._lost(self._closed_by if self._channel.is_closed else error) from None
+
+    def _on_close(self, _channel: object, reason: BaseException) -> None:
+        self._closed_by = reason
+        self._inbox.put(None)
+
+    def _lost(self, error: BaseException) -> BusError:
+        return BusError(f"Lost {self._broker}: {_cause(error)}.")
 
 
 def _cause(error: BaseException) -> str:

@@ -22,7 +22,7 @@ VERSION = 1
 
 def write_workload(path: Path, tasks: Sequence[SolvedTask], dataset: DatasetInfo, **info: Any) -> Workload:
     """Write the tasks. `info` gives the fields of the header that do not follow from them."""
-    lines = [task.model_dump_json().encode() for task in tasks]
+    lines = [_spelt(task.model_dump()) for task in tasks]
     whole = WorkloadInfo(hash=_hash(dataset, lines), tasks=len(lines), dataset=dataset, **info)
     with write_whole(path) as stream:
         for line in (orjson.dumps({"format": FORMAT, "version": VERSION, **whole.model_dump()}), *lines):
@@ -50,7 +50,8 @@ def read_workload(path: Path) -> Workload:
     tasks = [_parse(SolvedTask, f"{path}, line {number}", line) for number, line in lines]
     if len(tasks) != info.tasks:
         raise InputError(f"{path}: holds {len(tasks)} tasks, but its header says {info.tasks}. Is it cut short?")
-    if _hash(info.dataset, (line for _, line in lines)) != info.hash:
+    as_written, respelt = (line for _, line in lines), (_spelt(orjson.loads(line)) for _, line in lines)
+    if all(_hash(info.dataset, texts) != info.hash for texts in (as_written, respelt)):
         raise InputError(
             f"{path}: was changed after it was written, so its gold answers cannot be trusted. Generate it again."
         )
@@ -77,7 +78,7 @@ def _header(path: Path, line: bytes) -> WorkloadInfo:
         document = orjson.loads(line)
     except orjson.JSONDecodeError:
         document = None
-    if not isinstance(document, dict) or document.get("format") != FORMAT:
+    if not isinstance(document, dict) or document.get("format") != FORMAT or type(document.get("version")) is not int:
         raise InputError(f"{path}, line 1: not a workload file; `facetmark generate workload` writes those.")
     if document.get("version") != VERSION:
         raise InputError(
@@ -94,6 +95,11 @@ def _parse(model: type[M], place: str, line: bytes) -> M:
         first = error.errors()[0]
         key = f"{'.'.join(map(str, first['loc']))}: " if first["loc"] else ""
         raise InputError(f"{place}: the workload is damaged ({key}{first['msg']}).") from None
+
+
+def _spelt(document: object) -> bytes:
+    """The one spelling that is hashed, so that a JSON tool may reorder keys or add spaces."""
+    return orjson.dumps(document, option=orjson.OPT_SORT_KEYS)
 
 
 def _hash(dataset: DatasetInfo, lines: Iterable[bytes]) -> str:

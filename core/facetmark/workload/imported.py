@@ -1,6 +1,7 @@
 """Reads the user's own SELECT queries as tasks."""
 
 import re
+import unicodedata
 from collections import Counter
 from collections.abc import Iterator
 from itertools import pairwise
@@ -135,6 +136,12 @@ def _check(source: _Source, query: QueryText) -> list[str]:
 
 def _syntax_error(source: _Source, query: QueryText, message: str) -> InputError:
     tokens = query.tokens
+    for before, token in pairwise(tokens):
+        gap = query.text[before.end : token.start].partition("#")[0] + token.text * (token.kind == "symbol")
+        if odd := re.search(r"[^ -~\t\n]", gap):
+            place = source.place(query.text.count("\n", 0, token.start))
+            name = unicodedata.name(odd[0], "control character").lower()
+            return InputError(f"{place}: not valid SPARQL: U+{ord(odd[0]):04X} ({name}) stands outside a string.")
     declared = {"_:"} | {name.text for keyword, name in pairwise(tokens) if keyword.word == "PREFIX"}
     for token in tokens:
         if token.kind == "name" and (prefix := token.text[: token.text.index(":") + 1]) not in declared:

@@ -1,5 +1,6 @@
 """The `facetmark` command."""
 
+import io
 import os
 import signal
 import sys
@@ -35,6 +36,8 @@ def main() -> None:
     for ending in (signal.SIGTERM, signal.SIGHUP):  # Clean up as after Ctrl-C, unless under nohup.
         if signal.getsignal(ending) != signal.SIG_IGN:
             signal.signal(ending, signal.default_int_handler)
+    if isinstance(sys.stdout, io.TextIOWrapper):  # A terminal's encoding may lack characters of the data.
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app(prog_name="facetmark")
     except FacetmarkError as error:

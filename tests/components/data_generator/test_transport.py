@@ -92,7 +92,7 @@ def test_routes_have_ten_to_fifty_edges(ask):
 
 def test_traffic_peaks_in_the_morning_and_the_evening(ask):
     hours = dict(ask("SELECT ?h (COUNT(*) AS ?n) { ?c lc:departureTime ?t } GROUP BY (HOURS(?t) AS ?h)"))
-    assert min(hours[8], hours[18]) > 1.5 * hours[12] > 6 * hours.get(3, 0)
+    assert 2 * min(hours[8], hours[18]) > 3 * hours[12] > 12 * hours.get(3, 0)
 
 
 @pytest.mark.parametrize("path", ["lc:departureStop", "gtfs:route", "lcd:delayReason/a"])

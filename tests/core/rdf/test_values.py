@@ -33,6 +33,9 @@ def term(text):
         ("2020-01-01+02:00 date", "2020-01-01+02:00 date"),
         ("PT3661.50S duration", "PT1H1M1.5S duration"),
         ("-P14MT24H duration", "-P1Y2M1D duration"),
+        ("P1DT duration", "P1D duration"),
+        ("PT.5S duration", "PT0.5S duration"),
+        ("PT1.S duration", "PT1S duration"),
         ("P0Y yearMonthDuration", "P0M yearMonthDuration"),
     ],
 )
@@ -42,7 +45,15 @@ def test_a_valid_literal_has_one_spelling(given_as, expected):
 
 @pytest.mark.parametrize(
     "text",
-    ["1.5 integer", "1_0 integer", "١ integer", "1e3 decimal", "2021-02-30 date", "P duration", "P1Y dayTimeDuration"],
+    [
+        "1.5 integer",
+        "1_0 integer",
+        "\u0661 integer",
+        "1e3 decimal",
+        "2021-02-30 date",
+        "P duration",
+        "P1Y dayTimeDuration",
+    ],
 )
 def test_an_ill_typed_literal_is_kept_and_has_no_order(text):
     assert is_ill_typed(term(text))

@@ -1,3 +1,5 @@
+import json
+
 import pytest
 
 from facetmark import InputError
@@ -29,6 +31,13 @@ def test_a_workload_reads_back_whole(tmp_path, name):
 def test_an_editor_may_change_the_encoding_and_the_line_ends(tmp_path):
     written = write(tmp_path / "w")
     (tmp_path / "w").write_bytes((tmp_path / "w").read_text().replace("\n", "\r\n\r\n").rstrip().encode("utf-16"))
+    assert read_workload(tmp_path / "w") == written
+
+
+def test_a_json_tool_may_respell_it(tmp_path):
+    written = write(tmp_path / "w")
+    documents = map(json.loads, (tmp_path / "w").read_text().splitlines())
+    (tmp_path / "w").write_text("\n".join(json.dumps(dict(reversed(line.items()))) for line in documents))
     assert read_workload(tmp_path / "w") == written
 
 

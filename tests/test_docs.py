@@ -1,0 +1,31 @@
+import re
+from pathlib import Path
+
+import pytest
+
+import facetmark
+from facetmark_platform.controller.settings import Settings
+
+ROOT = Path(__file__).parents[1]
+PAGES = [*ROOT.glob("*.md"), *ROOT.glob("docs/*.md")]
+
+
+def test_the_api_page_names_the_public_surface_and_its_examples_run(monkeypatch, capsys):
+    text = (ROOT / "docs" / "api.md").read_text()
+    assert [name for name in facetmark.__all__ if not re.search(rf"\b{name}\b", text)] == []
+    monkeypatch.chdir(ROOT)
+    for example in re.findall(r"```python\n(.*?)```", text, re.DOTALL):
+        exec(example, {})
+    assert "SELECT DISTINCT" in capsys.readouterr().out
+
+
+def test_every_setting_is_in_the_manual():
+    text = "".join(page.read_text() for page in PAGES)
+    flags = ["--" + (field.alias or name).replace("_", "-") for name, field in Settings.model_fields.items()]
+    assert [flag for flag in flags if f"`{flag}`" not in text] == []
+
+
+@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+def test_links_lead_somewhere(page):
+    targets = re.findall(r"\]\((?!https?:)([^)#]+)", page.read_text())
+    assert [target for target in targets if not (page.parent / target).exists()] == []
