@@ -43,5 +43,7 @@ def public_data():
 def pytest_collection_modifyitems(items):
     """Tests that share a slow service go to one worker, so that it starts only once."""
     for item in items:
-        if "broker" in item.fixturenames or "rabbit" in item.name:
+        if "daemon" in item.fixturenames:
+            item.add_marker(pytest.mark.xdist_group("docker"))
+        elif "broker" in item.fixturenames or "rabbit" in item.name:
             item.add_marker(pytest.mark.xdist_group("broker"))

@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from facetmark.rdf.answers import Answer
     from facetmark.wire.adapter import Adapter
 
+__version__ = "0.1.0"
+
 __all__ = [
     "Adapter",
     "Answer",

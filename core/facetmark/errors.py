@@ -12,6 +12,10 @@ class InputError(FacetmarkError):
     """The user's file, setting or query is at fault."""
 
 
+class SystemFault(FacetmarkError):
+    """The system under test broke the rules. The message follows "The system failed: "."""
+
+
 def suggest(word: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known word, with a leading space, or nothing."""
     close = get_close_matches(word.lower(), list(known), n=1)

@@ -6,17 +6,11 @@ from pathlib import Path
 import pytest
 import urllib3
 
-from tests.support.command import HOW_MANY, ITEMS, SHOP, statuses
+from tests.support.command import HOW_MANY, ITEMS, SHOP, assert_perfect
 from tests.support.gateway import PASSWORD, USER, gateway
 
 EXAMPLES = Path(__file__).parents[2] / "examples"
 SMALL = ["--triples", "20000"]
-
-
-def assert_perfect(experiment, tasks):
-    kpis = experiment["kpis"]
-    assert (experiment["status"], experiment["error"], statuses(experiment)) == ("finished", None, ["correct"] * tasks)
-    assert (kpis["retrieval"]["f1"], kpis["counts"]["overall_error"], kpis["failed_tasks"]) == (1, 0, [])
 
 
 def test_oxigraph_answers_the_transport_workload(facetmark):

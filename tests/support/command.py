@@ -19,6 +19,8 @@ SHOP = """
 """
 ITEMS = "SELECT ?s { ?s a <http://shop/Item> }"
 HOW_MANY = "SELECT (COUNT(?s) AS ?n) { ?s a <http://shop/Item> }"
+# Three million rows, which take a store seconds.
+SLOW = "SELECT (MAX(RAND()) AS ?x) { " + " ".join(f"?s{n} ?p{n} ?o{n} ." for n in range(6)) + " }"
 SCRIPTED = ["--system", Path(__file__).with_name("scripted_system.py")]
 
 
@@ -78,6 +80,19 @@ class Command:
 
 def statuses(experiment):
     return [task["status"] for task in experiment["tasks"]]
+
+
+def assert_perfect(experiment, tasks):
+    kpis = experiment["kpis"]
+    assert (experiment["status"], experiment["error"], statuses(experiment)) == ("finished", None, ["correct"] * tasks)
+    assert (kpis["retrieval"]["f1"], kpis["counts"]["overall_error"], kpis["failed_tasks"]) == (1, 0, [])
+
+
+def assert_only_virtuosos_known_fault(experiment, tasks):
+    """It loses rows behind a `*` path, when its plan happens to come from the other side."""
+    assert (experiment["status"], len(experiment["tasks"])) == ("finished", tasks)
+    assert {task["status"] for task in experiment["tasks"] if "subClassOf*" not in task["sparql"]} == {"correct"}
+    assert experiment["kpis"]["retrieval"]["precision"] == 1
 
 
 def wait_for(condition, seconds=60):

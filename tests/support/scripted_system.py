@@ -7,7 +7,7 @@ import signal
 import time
 from pathlib import Path
 
-from facetmark_components.system_adapters.oxigraph import Oxigraph
+from facetmark_components.system_adapters.stores.oxigraph.adapter import Oxigraph
 
 
 class Scripted(Oxigraph):
@@ -36,6 +36,8 @@ class Scripted(Oxigraph):
                 time.sleep(600)
             case "crash":
                 os.kill(os.getpid(), signal.SIGSEGV)
+            case "hog":
+                return b"x" * (1 << 30)
             case "pad":
                 return json.dumps(document) + " " * int(argument)
         return json.dumps(document)

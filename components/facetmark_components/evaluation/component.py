@@ -1,8 +1,9 @@
 """Evaluation on the bus. During the run it only writes to its journal."""
 
-from functools import cached_property
+from pathlib import Path
 
 from facetmark.wire.component import Component
+from facetmark.wire.mailbox import Mailbox
 from facetmark.wire.messages import Gold, Journalled, Message, Outcomes, Score
 from facetmark_components.evaluation.journal import Journal
 from facetmark_components.evaluation.scoring import score_journal
@@ -11,9 +12,10 @@ from facetmark_components.evaluation.scoring import score_journal
 class Evaluation(Component):
     role = "evaluation"
 
-    @cached_property
-    def _journal(self) -> Journal:
-        return Journal(self.folder)
+    def __init__(self, mailbox: Mailbox, folder: Path) -> None:
+        super().__init__(mailbox, folder)
+        self._journal = Journal(folder)
+        self._journal.clear()
 
     def handle(self, message: Message) -> Message | None:
         match message:

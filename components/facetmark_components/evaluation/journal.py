@@ -13,9 +13,14 @@ _LENGTH = 8
 
 class Journal:
     def __init__(self, folder: Path) -> None:
-        folder.mkdir(parents=True, exist_ok=True)
         self._gold = folder / "gold"
         self._outcomes = folder / "outcomes"
+
+    def clear(self) -> None:
+        """Start afresh. Under Compose the folder outlives a run."""
+        self._gold.parent.mkdir(parents=True, exist_ok=True)
+        self._gold.unlink(missing_ok=True)
+        self._outcomes.unlink(missing_ok=True)
 
     def add_gold(self, piece: bytes) -> None:
         with self._gold.open("ab") as stream:

@@ -12,7 +12,7 @@ def score_journal(journal: Journal, order: Score, on_progress: Callable[[str, in
     """A task that the run never reached is unanswered."""
     solved = {task.task.id: task for task in journal.workload().tasks} if order.tasks else {}
     judged: dict[str, Verdict] = {}
-    for outcome, payload in journal.outcomes():
+    for outcome, payload in journal.outcomes() if order.tasks else ():
         on_progress("Scoring", len(judged), len(order.tasks))
         judged[outcome.task] = judge(solved[outcome.task], outcome, payload, order.timeout)
     verdicts = [judged.get(task) or judge(solved[task], None, b"", order.timeout) for task in order.tasks]

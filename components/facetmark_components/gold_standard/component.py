@@ -47,6 +47,7 @@ class GoldStandard(Component):
                     path=self._path,
                     tasks=[solved.task for solved in workload.tasks],
                     left_out=[solved.task.id for solved in affected] if message.source_terms else [],
+                    largest_answer=max(solved.expected.size for solved in workload.tasks),
                 )
             case SendGold():
                 with self._path.open("rb") as stream:

@@ -4,6 +4,7 @@ from facetmark.engine.engine import Engine
 from facetmark.errors import FacetmarkError
 from facetmark.facets.codec import request_from_json
 from facetmark.facets.requests import COUNT, Request
+from facetmark.rdf.answers import json_size
 from facetmark.rdf.comparing import difference
 from facetmark.wire.messages import Told
 from facetmark.workload.tasks import Expected, GoldCheck, SolvedTask, Task
@@ -25,7 +26,10 @@ def solve(task: Task, engine: Engine) -> SolvedTask:
     assert task.request is not None, "a drawn task has its request"
     answer = engine.answer(request_from_json(task.request))
     counts = (COUNT,) if task.kind == "count" else ()
-    return SolvedTask(task=task, expected=Expected(variables=answer.variables, rows=answer.rows, counts=counts))
+    return SolvedTask(
+        task=task,
+        expected=Expected(variables=answer.variables, rows=answer.rows, counts=counts, size=json_size(answer)),
+    )
 
 
 def to_confirm(tasks: list[SolvedTask], check: GoldCheck) -> list[SolvedTask]:

@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterator, Sequence
 from itertools import groupby
 
 from facetmark.errors import InputError
-from facetmark.rdf.answers import Row, UnreadableAnswer
+from facetmark.rdf.answers import Row, UnreadableAnswer, json_size
 from facetmark.rdf.terms import literal_parts
 from facetmark.rdf.values import ordered_value, value_key
 from facetmark.rdf.vocabulary import XSD
@@ -43,6 +43,8 @@ def solve(task: Task, oxigraph: Oxigraph) -> SolvedTask:
         counts=tuple(name for name in variables if name in query.counts()),
         rounded=tuple(name for name in variables if name in query.rounded()),
         unscored=unscored,
+        # Rounded up, since an open choice of rows must not change the workload's hash.
+        size=1 << max(json_size(answer), 1 << 20).bit_length(),
     )
     return SolvedTask(task=task.model_copy(update={"extensions": tuple(sorted(extensions))}), expected=expected)
 

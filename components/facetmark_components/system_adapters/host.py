@@ -3,7 +3,7 @@
 import contextlib
 import logging
 import os
-import resource
+import shutil
 import sys
 import threading
 import time
@@ -21,17 +21,15 @@ from facetmark.wire.adapter import WARNINGS, Adapter
 from facetmark.wire.bus import BUS_VARIABLE, SESSION_VARIABLE, Bus, BusError, connect
 from facetmark.wire.mocha import Command
 from facetmark_components.system_adapters.launch import Launch
+from facetmark_components.system_adapters.served.processes import StoreDied
+from facetmark_components.system_adapters.usage import Usage, disk_use, own_usage
 
 
 class History(NamedTuple):
     """Of the processes that were killed before this one."""
 
-    restarts: int
-    peak_memory: int
-
-
-def bytes_of(maxrss: int) -> int:
-    return maxrss if sys.platform == "darwin" else maxrss * 1024
+    restarts: int = 0
+    usage: Usage = Usage()
 
 
 def run_host(launch: Launch, deadline: "memoryview[float]", history: History) -> int:
@@ -56,6 +54,7 @@ class _Host:
     def __init__(self, bus: Bus, session: str, launch: Launch, deadline: "memoryview[float]", history: History) -> None:
         self._bus, self._session, self._launch, self._history = bus, session, launch, history
         self._queues = mocha.queues(session)
+        self._data = Path(launch.folder, "data.nt")
         self._deadline = deadline
         self._running = 0
         self._lock = threading.Lock()
@@ -69,7 +68,8 @@ class _Host:
         self._bus.listen(self._queues.tasks)
         WARNINGS.addHandler(_Forwarder(lambda text: self.say(Command.SYSTEM_FACTS, warning=text)))
         adapter = self._launch.create_adapter()
-        data = Path(self._launch.folder, "data.nt")
+        data = self._data
+        self._clear_folder()
         try:
             if self._history.restarts:
                 adapter.restart(data)
@@ -78,7 +78,7 @@ class _Host:
                 self._receive_data(data)
                 adapter.load(data)
                 self.say(Command.BULK_LOADING_FINISHED)
-                self._report(version=adapter.version, triples=adapter.count_triples())
+                self._report(version=adapter.version and str(adapter.version), triples=adapter.count_triples())
             self.say(Command.READY_FOR_TASKS)
             self._answer_tasks(adapter)
             self._report()
@@ -90,7 +90,6 @@ class _Host:
         self._bus.listen(self._queues.data)
         self.say(Command.SYSTEM_READY)
         received, announced = 0, None
-        path.parent.mkdir(parents=True, exist_ok=True)
         with path.open("wb") as stream:
             while received != announced and (delivery := self._bus.receive()):  # The count can overtake the data.
                 if delivery.source == self._queues.data:
@@ -125,6 +124,10 @@ class _Host:
                 results = results.encode()
             elif not isinstance(results, bytes):
                 raise TypeError(f"answer() must return JSON as bytes or str, not {type(results).__name__}")
+        except StoreDied as error:
+            self.say(Command.REPORT_ERROR, description=describe(error))
+            self._bus.close()
+            os._exit(1)  # This may be one thread of several.
         except BaseException as error:
             results = orjson.dumps({"error": describe(error).encode(errors="replace").decode()})
         with self._lock:
@@ -134,8 +137,24 @@ class _Host:
         self._bus.send(self._queues.answers, mocha.encode_answer(task_id, results))
 
     def _report(self, **facts: object) -> None:
-        peak = max(self._history.peak_memory, bytes_of(resource.getrusage(resource.RUSAGE_SELF).ru_maxrss))
-        self.say(Command.SYSTEM_FACTS, peak_memory_bytes=peak, restarts=self._history.restarts, **facts)
+        usage = self._history.usage.then(own_usage())
+        self.say(
+            Command.SYSTEM_FACTS,
+            peak_memory_bytes=usage.peak_memory,
+            cpu_seconds=usage.cpu_seconds,
+            disk_bytes=disk_use(self._data.parent, besides=self._data),
+            restarts=self._history.restarts,
+            **facts,
+        )
+
+    def _clear_folder(self) -> None:
+        """Of what an earlier process left. After a restart the data stays."""
+        self._data.parent.mkdir(parents=True, exist_ok=True)
+        for path in self._data.parent.iterdir():
+            if path.is_dir():
+                shutil.rmtree(path, ignore_errors=True)
+            elif path != self._data:
+                path.unlink()
 
 
 class _Forwarder(logging.Handler):

@@ -10,53 +10,58 @@ import os
 import signal
 import sys
 import time
+from pathlib import Path
 from typing import NoReturn
 
 import psutil
 
 from facetmark.wire.adapter import ADAPTER_VARIABLE
 from facetmark.wire.lifetime import end_with_controller
-from facetmark_components.system_adapters.host import History, bytes_of, run_host
+from facetmark_components.system_adapters.host import History, run_host
 from facetmark_components.system_adapters.launch import Launch
+from facetmark_components.system_adapters.usage import Usage, tree_usage
 
 _INTERVAL = 0.05
 
 
 def main() -> NoReturn:
-    launch = Launch.from_json(os.environ[ADAPTER_VARIABLE])
+    given = os.environ[ADAPTER_VARIABLE]
+    launch = Launch.from_json(Path(given[1:]).read_text() if given.startswith("@") else given)
     end_with_controller()
     # Shared with the child: when the running queries are to be abandoned, or 0 while there are none.
     deadline = memoryview(mmap.mmap(-1, 8)).cast("d")
-    history = History(restarts=0, peak_memory=0)
+    history = History()
     while True:
         deadline[0] = 0
         child = os.fork()
         if not child:
             os._exit(run_host(launch, deadline, history))
-        abandoned = False
-        while not (ended := os.wait4(child, os.WNOHANG))[0]:
+        abandoned = None
+        while not (ended := os.waitpid(child, os.WNOHANG))[0]:
             time.sleep(_INTERVAL)
             abandoned = abandoned or _abandon_if_overdue(child, deadline)
         if not abandoned:
             _end_like(os.waitstatus_to_exitcode(ended[1]))
-        history = History(history.restarts + 1, max(history.peak_memory, bytes_of(ended[2].ru_maxrss)))
+        history = History(history.restarts + 1, history.usage.then(abandoned))
 
 
-def _abandon_if_overdue(child: int, deadline: "memoryview[float]") -> bool:
+def _abandon_if_overdue(child: int, deadline: "memoryview[float]") -> Usage | None:
+    """Returns what the child had used, if it was killed."""
     if not 0 < deadline[0] < time.monotonic():
-        return False
+        return None
     # Stopped, the child cannot answer between our last look and the kill, and so lose the next task.
     os.kill(child, signal.SIGSTOP)
     os.waitid(os.P_PID, child, os.WSTOPPED | os.WEXITED | os.WNOWAIT)
     if not 0 < deadline[0] < time.monotonic():
         os.kill(child, signal.SIGCONT)
-        return False
+        return None
     print("Abandoning a query that hangs, and restarting the store.", file=sys.stderr, flush=True)
     process = psutil.Process(child)
+    usage = tree_usage(process)
     for member in (*process.children(recursive=True), process):
         with contextlib.suppress(psutil.NoSuchProcess):
             member.kill()
-    return True
+    return usage
 
 
 def _end_like(status: int) -> NoReturn:
@@ -65,4 +70,4 @@ def _end_like(status: int) -> NoReturn:
         with contextlib.suppress(OSError):  # SIGKILL has no handler to reset.
             signal.signal(-status, signal.SIG_DFL)
         os.kill(os.getpid(), -status)
-    os._exit(status)
+    os._exit(status if status >= 0 else 128 - status)  # A container's first process cannot kill itself.

@@ -9,6 +9,9 @@ from itertools import groupby
 from time import monotonic
 from typing import NamedTuple
 
+import orjson
+
+from facetmark.errors import SystemFault
 from facetmark.wire import mocha
 from facetmark.wire.bus import Delivery
 from facetmark.wire.component import Stopped
@@ -54,7 +57,7 @@ class Player:
         self._batch_due = 0.0
         self._unacknowledged = 0
         self._done = 0
-        self._strays = 0
+        self._strays = mocha.FloodGuard()
 
     def play(self) -> Played:
         self._mailbox.bus.listen(self._queues.answers)
@@ -65,13 +68,13 @@ class Player:
             started = monotonic()
             self._play([task for task in self._plan.tasks if not task.warmup])
             seconds = monotonic() - started
-        except Stopped:
+        except (Stopped, SystemFault):
             self._journal()
             raise
         self._journal()
         while self._unacknowledged:
             self._take(None)
-        return Played(seconds=seconds, stray_messages=self._strays)
+        return Played(seconds=seconds, stray_messages=self._strays.messages)
 
     def _play(self, tasks: list[Task]) -> None:
         scenarios = deque(list(steps) for _, steps in groupby(tasks, key=lambda task: task.scenario))
@@ -140,8 +143,13 @@ class Player:
                 sent.user.overdue.discard(task_id)
                 self._awaited.discard(task_id)
         if sent is None:
-            self._strays += 1
+            self._strays.count(delivery.body)
         else:
+            if len(payload) > self._plan.answer_limit:
+                cause = (
+                    f"the answer has {len(payload):,} bytes, and no right answer has over {self._plan.answer_limit:,}"
+                )
+                payload = orjson.dumps({"error": cause})
             self._record(sent, delivery.arrived - sent.at, payload)
 
     def _commanded(self, delivery: Delivery) -> None:

@@ -28,6 +28,12 @@ class Answer:
         return list(zip(*self.columns, strict=True)) if self.columns else [()] * self.size
 
 
+def json_size(answer: Answer) -> int:
+    """About how many bytes the answer takes as compact SPARQL JSON results."""
+    cells = zip(answer.variables, answer.columns, strict=True)
+    return sum(answer.size * (len(name) + 40) + sum(map(len, filter(None, column))) for name, column in cells)
+
+
 class UnreadableAnswer(FacetmarkError):
     """The payload is an error report, or not a result of the query."""
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 from typing import NamedTuple, Self
 
@@ -11,6 +11,8 @@ from facetmark.errors import FacetmarkError
 
 #: The environment variables that tell a component where to connect, and which experiment it belongs to.
 BUS_VARIABLE = "FACETMARK_BUS"
+#: Set if the system's queues are on another virtual host than our own.
+SYSTEM_BUS_VARIABLE = "FACETMARK_SYSTEM_BUS"
 SESSION_VARIABLE = "HOBBIT_SESSION_ID"
 
 EMBEDDED_SCHEME = "unix:"
@@ -26,6 +28,8 @@ class Delivery(NamedTuple):
     body: bytes
     #: When its last byte arrived, on `time.monotonic`.
     arrived: float
+    #: Sends a reply, if the sender asked for one.
+    reply: Callable[[bytes], None] | None = None
 
 
 class Bus(ABC):
@@ -51,6 +55,9 @@ class Bus(ABC):
         """The next message from any source, or None after `timeout` seconds."""
 
     @abstractmethod
+    def has_listener(self, queue: str) -> bool: ...
+
+    @abstractmethod
     def discard(self, queues: Iterable[str]) -> None:
         """Remove queues that nobody needs any more, with whatever is in them."""
 
@@ -65,7 +72,7 @@ class Bus(ABC):
         self.close()
 
 
-def connect(url: str) -> Bus:
+def connect(url: str, system_url: str | None = None) -> Bus:
     """`unix:FOLDER` is the embedded bus; `amqp://` and `amqps://` are RabbitMQ."""
     # Imported here so that the embedded bus does not pay for pika's start-up.
     if url.startswith(EMBEDDED_SCHEME):
@@ -74,4 +81,4 @@ def connect(url: str) -> Bus:
         return EmbeddedBus(Path(url.removeprefix(EMBEDDED_SCHEME)))
     from facetmark.wire.rabbit import RabbitBus
 
-    return RabbitBus(url)
+    return RabbitBus(url, system_url)

@@ -6,10 +6,10 @@ import sys
 import traceback
 from abc import ABC, abstractmethod
 from pathlib import Path
-from typing import ClassVar, NoReturn, TypeVar
+from typing import ClassVar, Literal, NoReturn, TypeVar
 
-from facetmark.errors import FacetmarkError, InputError, describe
-from facetmark.wire.bus import BUS_VARIABLE, SESSION_VARIABLE, BusError, connect
+from facetmark.errors import FacetmarkError, InputError, SystemFault, describe
+from facetmark.wire.bus import BUS_VARIABLE, SESSION_VARIABLE, SYSTEM_BUS_VARIABLE, BusError, connect
 from facetmark.wire.lifetime import end_with_controller
 from facetmark.wire.mailbox import Mailbox
 from facetmark.wire.messages import Failure, Hello, Message, Role, Stop
@@ -58,12 +58,12 @@ class Component(ABC):
         end_with_controller()
         status = 0
         try:
-            with connect(os.environ[BUS_VARIABLE]) as bus:
+            with connect(os.environ[BUS_VARIABLE], os.environ.get(SYSTEM_BUS_VARIABLE)) as bus:
                 mailbox = Mailbox(bus, os.environ[SESSION_VARIABLE], cls.role)
                 try:
                     cls(mailbox, Path(os.environ[FOLDER_VARIABLE])).serve()
                 except Exception as error:
-                    failure = Failure(role=cls.role, cause=describe(error), bad_input=isinstance(error, InputError))
+                    failure = Failure(role=cls.role, cause=describe(error), blame=_blame(error))
                     with contextlib.suppress(BusError):
                         mailbox.send("controller", failure)
                     raise
@@ -72,3 +72,7 @@ class Component(ABC):
             print(describe(error), file=sys.stderr, flush=True)
             status = 1
         os._exit(status)  # Freeing millions of objects one by one would take seconds.
+
+
+def _blame(error: Exception) -> Literal["input", "system", "platform"]:
+    return "input" if isinstance(error, InputError) else "system" if isinstance(error, SystemFault) else "platform"

@@ -99,6 +99,10 @@ class EmbeddedBus(Bus):
                     return None
             return self._inbox.popleft()
 
+    def has_listener(self, queue: str) -> bool:
+        with socket.socket(socket.AF_UNIX) as probe:
+            return probe.connect_ex(str(self._address(queue))) == 0
+
     def discard(self, queues: Iterable[str]) -> None:
         for queue in queues:
             self._address(queue).unlink(missing_ok=True)

@@ -71,5 +71,6 @@ class Mailbox:
             self.send("controller", Progress(label=label, done=done, total=total))
 
     def command(self, command: mocha.Command, data: bytes = b"") -> None:
-        """Speak to the system."""
-        self.bus.broadcast(mocha.COMMAND_EXCHANGE, mocha.encode_command(self.session, command, data))
+        """Speak to the system. HOBBIT tells every session of a container's end."""
+        session = mocha.EVERY_SESSION if command == mocha.Command.CONTAINER_TERMINATED else self.session
+        self.bus.broadcast(mocha.COMMAND_EXCHANGE, mocha.encode_command(session, command, data))

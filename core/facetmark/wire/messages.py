@@ -33,7 +33,7 @@ class Progress(Message, frozen=True):
 class Failure(Message, frozen=True):
     role: Role
     cause: str
-    bad_input: bool
+    blame: Literal["input", "system", "platform"]
 
 
 class Stop(Message, frozen=True):
@@ -138,6 +138,8 @@ class WorkloadReady(Message, frozen=True):
     tasks: list[Task]
     #: Tasks that mean something else on the user's own terms.
     left_out: list[str]
+    #: About how many bytes the largest right answer takes as JSON.
+    largest_answer: int
 
 
 class SendGold(Message, frozen=True):
@@ -159,6 +161,8 @@ class Play(Message, frozen=True):
     timeout: float
     #: How long to wait, after a timeout, for the late answer or for the system to be ready again.
     patience: float
+    #: A larger answer is an error, and is not kept.
+    answer_limit: int
 
 
 class Outcome(BaseModel, frozen=True):

@@ -4,29 +4,51 @@ import struct
 from enum import IntEnum
 from typing import NamedTuple
 
-from facetmark.errors import FacetmarkError
+from facetmark.errors import FacetmarkError, SystemFault
 
 COMMAND_EXCHANGE = "hobbit.command"
-_EVERY_SESSION = "BROADCAST"
+EVERY_SESSION = "BROADCAST"
 _INT = struct.Struct(">i")
 
 
 class Command(IntEnum):
     SYSTEM_READY = 1
+    CONTAINER_START = 12
+    CONTAINER_STOP = 13
     DATA_GENERATION_FINISHED = 14
     TASK_GENERATION_FINISHED = 15
+    CONTAINER_TERMINATED = 16
     REPORT_ERROR = 19
     BULK_LOADING_FINISHED = 150
     BULK_SENT = 151
     # Facetmark's own. An adapter may leave them out, and HOBBIT's ignore numbers that they do not know.
     #: The store is idle: it has loaded, or has given up its overdue tasks.
     READY_FOR_TASKS = 200
-    #: JSON with any of `version`, `triples`, `peak_memory_bytes`, `restarts` and `warning`.
+    #: JSON with the store's version, what it uses, or a warning.
     SYSTEM_FACTS = 201
+    #: Between our own adapter and the controller, to run a manifest's command in its image.
+    RUN_STEP = 202
+    STEP_DONE = 203
 
 
 class MalformedMessage(FacetmarkError):
     pass
+
+
+class FloodGuard:
+    """Counts the messages from a system that serve no task, and gives up on it when they are a flood."""
+
+    _MOST_MESSAGES, _MOST_BYTES = 10_000, 1 << 30
+
+    def __init__(self) -> None:
+        self.messages = 0
+        self._bytes = 0
+
+    def count(self, message: bytes) -> None:
+        self.messages += 1
+        self._bytes += len(message)
+        if self.messages > self._MOST_MESSAGES or self._bytes > self._MOST_BYTES:
+            raise SystemFault(f"it flooded the bus, with {self.messages:,} messages that nobody asked for.")
 
 
 class Queues(NamedTuple):
@@ -62,7 +84,7 @@ def decode_command(session: str, message: bytes) -> tuple[int, bytes] | None:
         addressee, end = _text(message)
     except MalformedMessage:
         return None
-    if addressee not in (session, _EVERY_SESSION) or end == len(message):
+    if addressee not in (session, EVERY_SESSION) or end == len(message):
         return None
     return message[end], message[end + 1 :]
 

@@ -2,9 +2,10 @@
 
 import contextlib
 import time
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
+from functools import partial
 from queue import Empty, SimpleQueue
-from typing import Any
+from typing import Any, Self
 
 import pika
 from pika.exceptions import AMQPError, ProbableAccessDeniedError, ProbableAuthenticationError
@@ -12,91 +13,126 @@ from pika.exchange_type import ExchangeType
 
 from facetmark.wire.bus import Bus, BusError, Delivery
 
+# While the broker is short of memory or disk it takes no messages, and a sender would wait for ever.
+_BLOCKED_SECONDS = 60
+_SYSTEM_SIDE = "hobbit."
+
 
 class RabbitBus(Bus):
-    def __init__(self, url: str) -> None:
-        parameters = pika.URLParameters(url)
-        self._broker = f"the broker at {parameters.host}:{parameters.port}"
-        self._inbox: SimpleQueue[Delivery | None] = SimpleQueue()  # None stands for the end.
-        self._closed_by: BaseException = ConnectionError()
-        self._queues: set[str] = set()
-        self._exchanges: set[str] = set()
-        try:
-            self._connection = pika.Connection(parameters)
-            self._channel = self._connection.channel()
-            # pika.Connection offers no public way to learn why the broker closed a channel.
-            self._channel._channel.add_on_close_callback(self._on_close)
-        except Exception as error:  # pika's failures to connect share no base class.
-            raise BusError(f"Cannot connect to {self._broker}: {_cause(error)}.") from None
+    def __init__(self, url: str, system_url: str | None = None) -> None:
+        """With `system_url`, HOBBIT's queues and exchange are there, and only our own are at `url`."""
+        self._inbox: SimpleQueue[Delivery | BusError] = SimpleQueue()
+        self._ours = self._theirs = _Link(url, self._inbox)
+        if system_url:
+            try:
+                self._theirs = _Link(system_url, self._inbox)
+            except BusError:
+                self._ours.close()
+                raise
 
     def listen(self, queue: str) -> None:
-        with self._failures():
-            self._declare_queue(queue)
-            self._consume(queue, queue)
+        with self._link(queue) as link:
+            link.consume(link.queue(queue), queue)
 
     def subscribe(self, exchange: str) -> None:
-        with self._failures():
-            self._declare_exchange(exchange)
-            queue = str(self._channel.queue_declare("", exclusive=True).method.queue)
-            self._channel.queue_bind(queue, exchange, "")
-            self._consume(queue, exchange)
+        with self._link(exchange) as link:
+            queue = str(link.channel.queue_declare("", exclusive=True).method.queue)
+            link.channel.queue_bind(queue, link.exchange(exchange), "")
+            link.consume(queue, exchange)
 
     def send(self, queue: str, body: bytes) -> None:
-        with self._failures():
-            self._declare_queue(queue)
-            self._channel.basic_publish("", queue, body)
+        with self._link(queue) as link:
+            link.channel.basic_publish("", link.queue(queue), body)
 
     def broadcast(self, exchange: str, body: bytes) -> None:
-        with self._failures():
-            self._declare_exchange(exchange)
-            self._channel.basic_publish(exchange, "", body)
+        with self._link(exchange) as link:
+            link.channel.basic_publish(link.exchange(exchange), "", body)
 
     def receive(self, timeout: float | None = None) -> Delivery | None:
         try:
             delivery = self._inbox.get(timeout=timeout)
         except Empty:
             return None
-        if delivery is None:
-            self._inbox.put(None)
-            raise self._lost(self._closed_by)
+        if isinstance(delivery, BusError):
+            self._inbox.put(delivery)
+            raise delivery
         return delivery
 
+    def has_listener(self, queue: str) -> bool:
+        with self._link(queue) as link:
+            return bool(link.channel.queue_declare(queue, auto_delete=True).method.consumer_count)
+
     def discard(self, queues: Iterable[str]) -> None:
-        with self._failures():
-            for queue in queues:
-                self._channel.queue_delete(queue)
-                self._queues.discard(queue)
+        for queue in queues:
+            with self._link(queue) as link:
+                link.channel.queue_delete(queue)
+
+    def close(self) -> None:
+        for link in {self._ours, self._theirs}:
+            link.close()
+
+    def _link(self, name: str) -> "_Link":
+        return self._theirs if name.startswith(_SYSTEM_SIDE) else self._ours
+
+
+class _Link:
+    """One connection. Within its `with` block, pika's errors become ours."""
+
+    def __init__(self, url: str, inbox: SimpleQueue[Delivery | BusError]) -> None:
+        self._inbox = inbox
+        self._queues: set[str] = set()
+        self._exchanges: set[str] = set()
+        self._closed_by: BaseException | None = None
+        self._broker = "the broker"
+        try:
+            parameters = pika.URLParameters(url)
+            parameters.blocked_connection_timeout = parameters.blocked_connection_timeout or _BLOCKED_SECONDS
+            self._broker = f"the broker at {parameters.host}:{parameters.port}"
+            self._connection = pika.Connection(parameters)
+            self.channel = self._connection.channel()
+        except Exception as error:  # pika's failures to connect share no base class.
+            raise BusError(f"Cannot connect to {self._broker}: {_cause(error)}.") from None
+        # pika.Connection offers no public way to learn why the broker closed a channel.
+        self.channel._channel.add_on_close_callback(self._on_close)
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, _kind: object, error: BaseException | None, _traceback: object) -> None:
+        if isinstance(error, AMQPError | OSError):
+            raise self._lost(self._closed_by or error) from None
+
+    def queue(self, name: str) -> str:
+        if name not in self._queues:
+            self.channel.queue_declare(name, durable=False, exclusive=False, auto_delete=True)
+            self._queues.add(name)
+        return name
+
+    def exchange(self, name: str) -> str:
+        if name not in self._exchanges:
+            self.channel.exchange_declare(name, ExchangeType.fanout, durable=False, auto_delete=True)
+            self._exchanges.add(name)
+        return name
+
+    def consume(self, queue: str, source: str) -> None:
+        def deliver(_channel: Any, _method: Any, properties: pika.BasicProperties, body: bytes) -> None:
+            reply = partial(self._reply, properties) if properties.reply_to else None
+            self._inbox.put(Delivery(source, body, time.monotonic(), reply))
+
+        self.channel.basic_consume(queue, deliver, auto_ack=True)
 
     def close(self) -> None:
         with contextlib.suppress(AMQPError, OSError):
             self._connection.close(timeout=5)
 
-    def _declare_queue(self, queue: str) -> None:
-        if queue not in self._queues:
-            self._channel.queue_declare(queue, durable=False, exclusive=False, auto_delete=True)
-            self._queues.add(queue)
-
-    def _declare_exchange(self, exchange: str) -> None:
-        if exchange not in self._exchanges:
-            self._channel.exchange_declare(exchange, ExchangeType.fanout, durable=False, auto_delete=True)
-            self._exchanges.add(exchange)
-
-    def _consume(self, queue: str, source: str) -> None:
-        def deliver(_channel: Any, _method: Any, _properties: Any, body: bytes) -> None:
-            self._inbox.put(Delivery(source, body, time.monotonic()))
-
-        self._channel.basic_consume(queue, deliver, auto_ack=True)
-
-    @contextlib.contextmanager
-    def _failures(self) -> Iterator[None]:
-        try:
-            yield
-        except (AMQPError, OSError) as error:
-            raise self._lost(self._closed_by if self._channel.is_closed else error) from None
+    def _reply(self, request: pika.BasicProperties, body: bytes) -> None:
+        with self:
+            properties = pika.BasicProperties(correlation_id=request.correlation_id)
+            self.channel.basic_publish("", request.reply_to, body, properties)
 
     def _on_close(self, _channel: object, reason: BaseException) -> None:
         self._closed_by = reason
-        self._inbox.put(None)
+        self._inbox.put(self._lost(reason))
 
     def _lost(self, error: BaseException) -> BusError:
         return BusError(f"Lost {self._broker}: {_cause(error)}.")
@@ -112,6 +148,8 @@ def _cause(error: BaseException) -> str:
         return f"{text}. The system is not at fault: raise max_message_size in the broker's configuration"
     if "transient_nonexcl_queues" in text:
         return f"{text}. Set deprecated_features.permit.transient_nonexcl_queues = true in its configuration"
+    if "ConnectionBlockedTimeout" in text:
+        return "it is short of memory or disk, and has taken no message for too long"
     if "ConnectionRefusedError" in text:
         return "nothing listens there"
     return "no such host" if "gaierror" in text else text

@@ -47,6 +47,8 @@ class Expected(BaseModel, frozen=True):
     rounded: tuple[str, ...] = ()
     #: Why no answer can be called right or wrong, if so.
     unscored: str | None = None
+    #: About how many bytes a right answer takes as JSON.
+    size: int = 0
 
 
 class SolvedTask(BaseModel, frozen=True):

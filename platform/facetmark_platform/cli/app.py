@@ -8,20 +8,21 @@ from typing import Annotated
 
 import typer
 
+from facetmark import __version__
 from facetmark.errors import FacetmarkError, InputError
-from facetmark_platform.cli import generate, results, run
+from facetmark_platform.cli import generate, images, results, run, systems
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(run.run)
 app.add_typer(generate.app, name="generate")
 app.add_typer(results.app, name="results")
+app.add_typer(systems.app, name="systems")
+app.add_typer(images.app, name="images")
 
 
 def _print_version(wanted: bool) -> None:
     if wanted:
-        from importlib.metadata import version
-
-        print(f"facetmark {version('facetmark')}")
+        print(f"facetmark {__version__}")
         raise typer.Exit
 
 

@@ -34,3 +34,13 @@ GoldCheck = Annotated[
 Broker = Annotated[
     Flag, option("URL", "Talk over this RabbitMQ, not the embedded bus.", "Run", envvar="FACETMARK_BROKER")
 ]
+Runner = Annotated[Flag, option("local|docker", "Run the parts as processes (default) or containers.", "Run")]
+EndpointMethod = Annotated[Flag, option("post|get", "How queries are sent.", "Endpoints")]
+EndpointResults = Annotated[Flag, option("json|xml", "The results format to ask for.", "Endpoints")]
+EndpointDefaultGraph = Annotated[Flag, option("IRI", "The graph that holds the data.", "Endpoints")]
+EndpointAuth = Annotated[
+    Flag,
+    option("SCHEME", "auto, basic, digest or bearer, from FACETMARK_ENDPOINT_USER, _PASSWORD, _TOKEN.", "Endpoints"),
+]
+EndpointLoad = Annotated[Flag, option("PROTOCOL", "Add the data by graph-store or update.", "Endpoints")]
+EndpointLoadUrl = Annotated[Flag, option("URL", "Where to load. Default: the endpoint.", "Endpoints")]

@@ -67,7 +67,7 @@ class ProgressDisplay:
 
     def begin(self, title: str) -> None:
         self._label = ""
-        self._console.print(plain(f"Benchmarking {title}", "bold"), soft_wrap=True)
+        self._console.print(plain(title, "bold"), soft_wrap=True)
 
     def progress(self, label: str, done: int, total: int | None) -> None:
         is_new, self._label = label != self._label, label

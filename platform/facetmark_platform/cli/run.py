@@ -12,7 +12,7 @@ def run(
     file: options.File = None,
     system: Annotated[
         list[str] | None,
-        option("NAME|URL|FILE", "oxigraph (default), rdflib, an endpoint, or an adapter. May be repeated.", "Run"),
+        option("NAME|URL|FILE", "See `systems list`. Default: oxigraph. May be repeated.", "Run"),
     ] = None,
     data: options.Data = None,
     triples: options.Triples = None,
@@ -33,22 +33,17 @@ def run(
     time_limit: Annotated[Flag, option("SECONDS", "For each whole experiment. Default: 43200.", "Run")] = None,
     repeat: Annotated[Flag, option("N", "Experiments for each system, each started afresh.", "Run")] = None,
     users: Annotated[Flag, option("N", "Scenarios to play at once. Default: 1.", "Run")] = None,
-    runner: Annotated[Flag, option("local", "Where the components run.", "Run")] = None,
+    runner: options.Runner = None,
+    cpus: Annotated[Flag, option("N", "The system's limit, with --runner docker.", "Run")] = None,
+    memory: Annotated[Flag, option("SIZE", "The system's limit, such as 4g, with --runner docker.", "Run")] = None,
     broker: options.Broker = None,
     json: Annotated[bool | None, option("", "Print one JSON document instead of tables.", "Run", "--json")] = None,
-    endpoint_method: Annotated[Flag, option("post|get", "How queries are sent.", "Endpoints")] = None,
-    endpoint_results: Annotated[Flag, option("json|xml", "The results format to ask for.", "Endpoints")] = None,
-    endpoint_default_graph: Annotated[Flag, option("IRI", "The graph that holds the data.", "Endpoints")] = None,
-    endpoint_auth: Annotated[
-        Flag,
-        option(
-            "SCHEME",
-            "auto, basic, digest or bearer, from FACETMARK_ENDPOINT_USER, _PASSWORD, _TOKEN.",
-            "Endpoints",
-        ),
-    ] = None,
-    endpoint_load: Annotated[Flag, option("PROTOCOL", "Add the data by graph-store or update.", "Endpoints")] = None,
-    endpoint_load_url: Annotated[Flag, option("URL", "Where to load. Default: the endpoint.", "Endpoints")] = None,
+    endpoint_method: options.EndpointMethod = None,
+    endpoint_results: options.EndpointResults = None,
+    endpoint_default_graph: options.EndpointDefaultGraph = None,
+    endpoint_auth: options.EndpointAuth = None,
+    endpoint_load: options.EndpointLoad = None,
+    endpoint_load_url: options.EndpointLoadUrl = None,
 ) -> None:
     """Benchmark one or more systems, store the results, and show them."""
     flags = dict(locals())

@@ -8,10 +8,14 @@ from pathlib import Path
 
 import psutil
 
+import facetmark
+
 
 def versions() -> dict[str, str]:
-    packages = ("facetmark", "numpy", "pika", "pyoxigraph")
-    return {"python": platform.python_version()} | {name: version(name) for name in packages}
+    packages = ("numpy", "pika", "pyoxigraph")
+    return {"facetmark": facetmark.__version__, "python": platform.python_version()} | {
+        name: version(name) for name in packages
+    }
 
 
 def hardware() -> dict[str, object]:

@@ -15,6 +15,7 @@ from facetmark.wire.messages import (
     Journalled,
     Play,
     Played,
+    Role,
     Score,
     Scores,
     SendData,
@@ -29,13 +30,16 @@ from facetmark_components.system_adapters.endpoint.urls import public_url
 from facetmark_platform.controller.environment import hardware, versions
 from facetmark_platform.controller.plan import Plan
 from facetmark_platform.controller.preparation import prepare_dataset, prepare_workload
-from facetmark_platform.controller.session import new_id, session
-from facetmark_platform.controller.supervisor import Limit, Observer, Supervisor
+from facetmark_platform.controller.session import deploy, new_id, supervised
+from facetmark_platform.controller.supervisor import Limit, Observer, Supervisor, spoken
 from facetmark_platform.home import Home
 from facetmark_platform.results.store import Document
-from facetmark_platform.runners.base import SYSTEM, System
+from facetmark_platform.runners.base import LARGEST_MESSAGE, SYSTEM
+from facetmark_platform.systems.system import System
 
 INTERRUPTED = "The run was interrupted."
+
+_LEAST_ANSWER_LIMIT = 32 << 20
 
 
 class Experiment:
@@ -53,13 +57,16 @@ class Experiment:
         self._load_seconds: float | None = None
         self._played: Played | None = None
         self._facts: dict[str, Any] = {}
+        self._usage: dict[str, float] = {}
+        self._answer_limit = 0
         self._warnings: list[str] = []
 
     def run(self) -> Document:
         """The experiment's result, finished or failed. Bad input is no result, and raises."""
+        deployment = deploy(self.id, self._plan, self._system, self._home.cache, self._folder, self._observer)
         error = None
         try:
-            with session(self.id, self._settings, self._home.cache, self._folder, self._observer) as supervisor:
+            with supervised(deployment, self._settings.time_limit, self._observer) as supervisor:
                 scores = self._conduct(supervisor)
         except InputError:
             shutil.rmtree(self._folder, ignore_errors=True)
@@ -67,18 +74,30 @@ class Experiment:
         except (FacetmarkError, OSError, KeyboardInterrupt) as failure:
             error = INTERRUPTED if isinstance(failure, KeyboardInterrupt) else describe(failure)
             # Evaluation may be what died, so its journal is scored here.
-            scores = score_journal(Journal(self._folder / "journal"), self._score_order(), self._observer.progress)
+            scores = score_journal(Journal(deployment.journal), self._score_order(), self._observer.progress)
         finally:
             shutil.rmtree(self._folder / "journal", ignore_errors=True)
         return self._document(scores, error)
 
     def _conduct(self, supervisor: Supervisor) -> Scores:
+        deployment = supervisor.deployment
         self._facts, self._warnings = supervisor.facts, supervisor.warnings
-        abandon_after = self._settings.timeout + self._settings.grace
-        supervisor.deployment.start_system(self._system, self._settings.users, abandon_after)
-        supervisor.start("data_generator", "gold_standard", "task_generator", "evaluation")
-        self._load(supervisor, self._prepare(supervisor))
-        self._play(supervisor)
+        try:
+            deployment.prestart_system()
+            supervisor.start("data_generator", "gold_standard", "task_generator", "evaluation")
+            dataset = self._prepare(supervisor)
+            deployment.start_system(self._answer_limit)
+            self._load(supervisor, dataset)
+            self._play(supervisor)
+        except (FacetmarkError, KeyboardInterrupt) as error:
+            dead = isinstance(error, KeyboardInterrupt) and supervisor.first_ended()
+            self._save_answers(supervisor)
+            if dead:  # Compose stops every container when one has ended.
+                raise FacetmarkError(f"The {spoken(dead)} stopped, and so the run was interrupted.") from None
+            raise
+        finally:
+            self._usage = deployment.usage()
+            self._warnings += deployment.warnings()
         supervisor.wind_down(SYSTEM, partial(supervisor.mailbox.command, Command.TASK_GENERATION_FINISHED), 10)
         supervisor.tell("evaluation", self._score_order())
         return supervisor.expect(Scores)
@@ -87,6 +106,13 @@ class Experiment:
         self._dataset = dataset = prepare_dataset(supervisor, self._plan)
         ready = prepare_workload(supervisor, self._plan, dataset, source_terms=not self._system.loads_data)
         self._workload = ready.workload
+        # Generous, since a store may indent its JSON and escape every character.
+        self._answer_limit = max(_LEAST_ANSWER_LIMIT, 8 * ready.largest_answer)
+        if ready.largest_answer > LARGEST_MESSAGE // 2 and (self._settings.broker or self._settings.runner != "local"):
+            raise FacetmarkError(
+                f"A right answer has about {ready.largest_answer:,} bytes, which RabbitMQ may not carry. "
+                "Use the embedded bus, with --runner local and no --broker."
+            )
         chosen, left_out = self._plan.chosen(ready.tasks), set(ready.left_out)
         self._left_out = [task.id for task in chosen if task.id in left_out and not task.warmup]
         tasks = [task for task in chosen if task.id not in left_out]
@@ -116,7 +142,8 @@ class Experiment:
         loaded = supervisor.expect_command(Command.BULK_LOADING_FINISHED, limit)
         self._load_seconds = loaded - started if self._system.loads_data else None
         supervisor.mailbox.command(Command.DATA_GENERATION_FINISHED)
-        supervisor.expect_command(Command.READY_FOR_TASKS, limit)
+        if not self._system.hobbit:  # Ours count their triples first, which must not fall into a task's time.
+            supervisor.expect_command(Command.READY_FOR_TASKS, limit)
         if self._facts.get("triples", dataset.triples) != dataset.triples:
             self._warnings.append(
                 f"The system holds {self._facts['triples']:,} triples, but the dataset has {dataset.triples:,}. "
@@ -125,18 +152,24 @@ class Experiment:
 
     def _play(self, supervisor: Supervisor) -> None:
         settings = self._settings
-        # After the grace period the store is restarted, which may take as long as loading may.
-        patience = settings.grace + settings.load_limit
-        plan = Play(tasks=self._tasks, users=settings.users, timeout=settings.timeout, patience=patience)
+        # After the grace period our adapters restart the store, which may take as long as loading may.
+        patience = settings.grace + (0 if self._system.hobbit else settings.load_limit)
+        plan = Play(
+            tasks=self._tasks,
+            users=settings.users,
+            timeout=settings.timeout,
+            patience=patience,
+            answer_limit=self._answer_limit,
+        )
         supervisor.tell("task_generator", plan)
-        try:
-            self._played = supervisor.expect(Played)
-        except (FacetmarkError, KeyboardInterrupt):
-            # Have the last answers handed over and journalled, by whoever still lives.
-            with contextlib.suppress(KeyboardInterrupt):
-                supervisor.wind_down("task_generator", partial(supervisor.mailbox.send, "task_generator", Stop()), 2)
-                supervisor.wind_down("evaluation", partial(supervisor.mailbox.send, "evaluation", Stop()), 2)
-            raise
+        self._played = supervisor.expect(Played)
+
+    def _save_answers(self, supervisor: Supervisor) -> None:
+        """Have the last answers handed over and journalled, by whoever still lives."""
+        roles: tuple[Role, ...] = ("task_generator", "evaluation") if self._tasks else ()
+        with contextlib.suppress(KeyboardInterrupt):
+            for role in roles:
+                supervisor.wind_down(role, partial(supervisor.mailbox.send, role, Stop()), 2)
 
     def _score_order(self) -> Score:
         return Score(tasks=[task.id for task in self._tasks if not task.warmup], timeout=self._settings.timeout)
@@ -159,7 +192,7 @@ class Experiment:
             "repetition": self._repetition,
             "load_seconds": self._load_seconds,
             "run_seconds": self._played and self._played.seconds,
-            "peak_memory_bytes": self._facts.get("peak_memory_bytes") if self._system.holds_store else None,
+            **self._used(),
             "restarts": self._facts.get("restarts", 0),
             "system_version": self._facts.get("version"),
             "system_parameters": self._system.public_parameters(),
@@ -173,6 +206,12 @@ class Experiment:
             "kpis": scores.kpis,
             "tasks": scores.tasks,
         }
+
+    def _used(self) -> dict[str, float | None]:
+        """The runner's measurements go before the system's own. Docker's figure for disk leaves out volumes."""
+        own = {} if self._system.is_endpoint or self._system.hobbit else self._facts
+        used = {key: self._usage.get(key, own.get(key)) for key in ("peak_memory_bytes", "cpu_seconds", "disk_bytes")}
+        return used | ({"disk_bytes": self._usage["disk_bytes"] + own.get("disk_bytes", 0)} if self._usage else {})
 
     def _all_warnings(self, scores: Scores) -> list[str]:
         counted = {

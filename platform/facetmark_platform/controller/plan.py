@@ -7,6 +7,7 @@ from facetmark.errors import InputError, suggest
 from facetmark.rdf.reading import find_files
 from facetmark.wire.messages import (
     ImportedWorkload,
+    Role,
     SavedWorkload,
     TransportSettings,
     TransportWorkload,
@@ -15,8 +16,7 @@ from facetmark.wire.messages import (
 from facetmark.workload.file import looks_like_workload, read_header
 from facetmark.workload.imported import import_queries
 from facetmark.workload.tasks import Task
-from facetmark_platform.controller.experiment_file import GENERATOR_KEYS, WORKLOAD_KINDS, flag
-from facetmark_platform.controller.settings import Settings
+from facetmark_platform.controller.settings import GENERATOR_KEYS, WORKLOAD_KINDS, Settings, flag
 
 _TRANSPORT_SCENARIOS = 11
 
@@ -26,6 +26,13 @@ class Plan:
     settings: Settings
     data: TransportSettings | list[Path]
     workload: WorkloadSource
+
+    def inputs(self) -> dict[Role, list[Path]]:
+        """The user's files that each component reads."""
+        return {
+            "data_generator": self.data if isinstance(self.data, list) else [],
+            "gold_standard": [self.workload.path] if isinstance(self.workload, SavedWorkload) else [],
+        }
 
     def chosen(self, tasks: list[Task]) -> list[Task]:
         """The tasks to play. A saved workload may hold more scenarios than were asked for."""
@@ -51,7 +58,7 @@ def make_plan(settings: Settings) -> Plan:
     find_files(settings.data)
     workload = _workload(settings)
     if settings.data:
-        return Plan(settings, settings.data, workload)
+        return Plan(settings, [_reachable(path, settings) for path in settings.data], workload)
     if not isinstance(workload, SavedWorkload):
         return Plan(settings, transport_settings(settings), workload)
     own = read_header(workload.path).dataset.generator
@@ -63,6 +70,11 @@ def make_plan(settings: Settings) -> Plan:
 
 def transport_settings(settings: Settings) -> TransportSettings:
     return TransportSettings(**settings.model_dump(include=set(TransportSettings.model_fields)))
+
+
+def _reachable(path: Path, settings: Settings) -> Path:
+    """A container finds the user's file mounted under its full name."""
+    return path.resolve() if settings.runner == "docker" else path
 
 
 def _workload(settings: Settings) -> WorkloadSource:
@@ -82,5 +94,5 @@ def _workload(settings: Settings) -> WorkloadSource:
             + suggest(path.name, WORKLOAD_KINDS)
         )
     if looks_like_workload(path):
-        return SavedWorkload(path=path)
+        return SavedWorkload(path=_reachable(path, settings))
     return ImportedWorkload(tasks=import_queries(path, scenarios=settings.scenarios, warmup=settings.warmup or 0))

@@ -17,7 +17,7 @@ from facetmark.wire.messages import (
     WorkloadReady,
 )
 from facetmark_platform.controller.plan import Plan
-from facetmark_platform.controller.session import new_id, session
+from facetmark_platform.controller.session import deploy, new_id, supervised
 from facetmark_platform.controller.supervisor import Observer, Supervisor
 from facetmark_platform.home import Home
 
@@ -46,7 +46,8 @@ def save_workload(plan: Plan, output: Path, home: Home, observer: Observer) -> W
     """Prepare as an experiment would, and keep a copy of the workload."""
     # The output is opened first, so that a bad place is known before the long work.
     with write_whole(output) as copy, tempfile.TemporaryDirectory(prefix="facetmark-") as folder:
-        with session(new_id(), plan.settings, home.cache, Path(folder), observer) as supervisor:
+        deployment = deploy(new_id(), plan, None, home.cache, Path(folder), observer)
+        with supervised(deployment, plan.settings.time_limit, observer) as supervisor:
             supervisor.start("data_generator", "gold_standard", "task_generator")
             ready = prepare_workload(supervisor, plan, prepare_dataset(supervisor, plan), source_terms=False)
         with open_utf8(ready.path) as stream:

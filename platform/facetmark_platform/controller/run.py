@@ -23,7 +23,10 @@ def run_experiments(settings: Settings, home: Home, observer: RunObserver) -> It
     with ResultStore(home.database) as store:
         for repetition in range(1, settings.repeat + 1):
             for system in systems:
-                observer.begin(system.name + (f" ({repetition} of {settings.repeat})" if settings.repeat > 1 else ""))
+                observer.begin(
+                    f"Benchmarking {system.name}"
+                    + (f" ({repetition} of {settings.repeat})" if settings.repeat > 1 else "")
+                )
                 document = Experiment(plan, system, repetition, home, observer).run()
                 store.add(document)
                 yield document

@@ -1,14 +1,24 @@
 """Everything that can be set, by a flag or by the key of the same name in an experiment file."""
 
+import os
 import re
 from pathlib import Path
 from typing import Annotated, Literal
 from urllib.parse import urlsplit
 
-from pydantic import AfterValidator, BaseModel, BeforeValidator, ConfigDict, Field, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from pyoxigraph import NamedNode
 
+from facetmark.wire.bus import SYSTEM_BUS_VARIABLE
 from facetmark.workload.tasks import GoldCheck
+from facetmark_platform.toml_files import Strict
+
+WORKLOAD_KINDS = ("transport",)
+GENERATOR_KEYS = ("triples", "stops", "routes", "days", "delay_chance")
+
+
+def flag(key: str) -> str:
+    return "--" + key.replace("_", "-")
 
 
 def _url(*schemes: str) -> AfterValidator:
@@ -36,6 +46,16 @@ def _number(value: object) -> object:
     return value
 
 
+def _bytes(value: object) -> object:
+    """Takes 512m, 4g and 4GiB, in powers of 1024 as Docker does."""
+    if isinstance(value, str) and not value.isdigit():
+        match = re.fullmatch(r"([0-9]{1,9}(?:\.[0-9]+)?) ?([kmgt])(?:i?b)?", value.strip(), re.IGNORECASE)
+        if match is None:
+            raise ValueError("must be a size such as 512m or 4g")
+        return round(float(match[1]) * 1024 ** (1 + "kmgt".index(match[2].lower())))
+    return value
+
+
 def _listed(value: object) -> object:
     return value if isinstance(value, list | tuple) else [value]
 
@@ -50,11 +70,7 @@ Auth = Literal["auto", "basic", "digest", "bearer"]
 Loading = Literal["graph-store", "update"]
 
 
-class _Strict(BaseModel):
-    model_config = ConfigDict(extra="forbid", frozen=True, str_strip_whitespace=True, str_min_length=1)
-
-
-class EndpointSettings(_Strict):
+class EndpointSettings(Strict):
     url: HttpUrl
     name: str | None = None
     method: Method = "post"
@@ -73,7 +89,7 @@ class EndpointSettings(_Strict):
         return self
 
 
-class Settings(_Strict):
+class Settings(Strict):
     format: Literal[1] = 1
 
     data: Annotated[list[Path], BeforeValidator(_listed)] = []
@@ -104,6 +120,18 @@ class Settings(_Strict):
     time_limit: Seconds = 12 * 3600
     repeat: Annotated[Whole, Field(ge=1)] = 1
     users: Annotated[Whole, Field(ge=1, le=1024)] = 1
-    runner: Literal["local"] = "local"
+    runner: Literal["local", "docker", "compose"] = "local"
+    cpus: Annotated[float, Field(ge=0.01, le=4096)] | None = None
+    memory: Annotated[int, BeforeValidator(_bytes), Field(ge=16 << 20, lt=2**63)] | None = None
     broker: Annotated[str, _url("amqp", "amqps")] | None = None
     json_output: Annotated[bool, Field(alias="json")] = False
+
+    @model_validator(mode="after")
+    def _fits_the_runner(self) -> "Settings":
+        if self.runner != "docker" and (self.cpus or self.memory):
+            raise ValueError("--cpus and --memory limit a container. Add --runner docker")
+        if self.runner != "local" and self.broker:
+            raise ValueError(f"--runner {self.runner} starts a broker of its own. Drop --broker or FACETMARK_BROKER")
+        if self.runner == "compose" and SYSTEM_BUS_VARIABLE not in os.environ:
+            raise ValueError("--runner compose is how the controller runs inside compose/. Start that with Compose")
+        return self

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, NoReturn, Protocol, TypeVar
 
 import orjson
 
-from facetmark.errors import FacetmarkError, InputError
+from facetmark.errors import FacetmarkError, InputError, SystemFault
 from facetmark.wire import mocha
 from facetmark.wire.bus import BusError, Delivery
 from facetmark.wire.mailbox import Mailbox
@@ -20,7 +20,16 @@ M = TypeVar("M", bound=Message)
 
 _CHECK_INTERVAL = 0.1
 _MOST_WARNINGS = 20
-_FACTS = {"version": str, "triples": int, "peak_memory_bytes": int, "restarts": int}
+_LONGEST_COMMAND = 1 << 16
+_FACTS = {
+    "version": str,
+    "triples": int,
+    "peak_memory_bytes": int,
+    "cpu_seconds": float,
+    "disk_bytes": int,
+    "restarts": int,
+}
+_ABOUT_CONTAINERS = (Command.CONTAINER_START, Command.CONTAINER_STOP, Command.RUN_STEP)
 
 
 class Observer(Protocol):
@@ -56,6 +65,7 @@ class Supervisor:
         self._released: set[str] = set()
         self._messages: list[Message] = []
         self._commands: dict[int, float] = {}
+        self._flood = mocha.FloodGuard()
         self._failure: Failure | None = None
         self._system_error: str | None = None
         mailbox.bus.subscribe(mocha.COMMAND_EXCHANGE)
@@ -87,18 +97,25 @@ class Supervisor:
             self.tell(role, Stop())
             self._released.add(role)
         limit = Limit.of(60, f"The {' and '.join(map(spoken, roles))} did not stop in 60 s.")
-        self._until(lambda: all(self.deployment.ending(role) for role in roles), limit, interval=0.01)
+        self._until(lambda: all(map(self.deployment.has_ended, roles)), limit, interval=0.01)
 
     def wind_down(self, name: str, message: Callable[[], None], seconds: float) -> None:
         """Ask a component to end, and give it a moment. Nothing that goes wrong now is a failure."""
         deadline = time.monotonic() + seconds
         self._released.add(name)
-        with contextlib.suppress(BusError):
-            if not self.deployment.ending(name):
+        with contextlib.suppress(FacetmarkError):
+            if not self.deployment.has_ended(name):
                 message()
-            while not self.deployment.ending(name) and time.monotonic() < deadline:
+            while not self.deployment.has_ended(name) and time.monotonic() < deadline:
                 self._take(0.01)
             self._drain(0.02)
+
+    def first_ended(self) -> str | None:
+        """A component that is gone though its work is not done."""
+        with contextlib.suppress(BusError):
+            working = (role for role in sorted(self._greeted) if role not in self._released)
+            return next(filter(self.deployment.has_ended, working), None)
+        return None
 
     def _until(self, condition: Callable[[], bool], limit: Limit, interval: float = _CHECK_INTERVAL) -> None:
         limit = min(limit, self._limit)
@@ -106,6 +123,8 @@ class Supervisor:
             if time.monotonic() > limit.deadline:
                 raise FacetmarkError(limit.cause)
             self._take(interval)
+            for notice in self.deployment.notices():
+                self.mailbox.command(*notice)
             ended = (name for name in self.deployment.names if name not in self._released)
             dead = next((name for name in ended if self.deployment.ending(name)), None)
             if dead or self._failure:
@@ -115,9 +134,11 @@ class Supervisor:
         if not self._failure:
             self._drain(0.3)  # Its last words may still be on their way.
         if failure := self._failure:
-            if failure.bad_input:
+            if failure.blame == "input":
                 raise InputError(failure.cause)
-            raise FacetmarkError(f"The {spoken(failure.role)} failed: {failure.cause}")
+            raise FacetmarkError(
+                f"The {SYSTEM if failure.blame == SYSTEM else spoken(failure.role)} failed: {failure.cause}"
+            )
         assert dead is not None, "there is a failure or a death"
         if dead == SYSTEM and self._system_error:
             raise FacetmarkError(self._system_error)
@@ -146,9 +167,20 @@ class Supervisor:
     def _hear_system(self, delivery: Delivery) -> None:
         """Whatever the system sends, only well-formed facts are kept."""
         command = mocha.decode_command(self.mailbox.session, delivery.body)
-        if command is None:
+        # A broker of the user's may carry other experiments' commands. One of ours carries only the system's.
+        if command is not None or self.deployment.owns_bus:
+            try:
+                self._flood.count(delivery.body)
+            except SystemFault as fault:
+                raise FacetmarkError(f"The system failed: {fault}") from None
+        if command is None or len(delivery.body) > _LONGEST_COMMAND:
             return
         self._commands.setdefault(command[0], delivery.arrived)
+        if command[0] in _ABOUT_CONTAINERS:
+            reply = self.deployment.obey(*command)
+            if reply is not None and delivery.reply:
+                delivery.reply(reply)
+            return
         try:
             data = orjson.loads(command[1])
         except orjson.JSONDecodeError:

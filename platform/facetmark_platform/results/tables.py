@@ -73,7 +73,7 @@ def details(document: Document, *, every_task: bool) -> Iterator[RenderableType]
         "dataset": document["dataset"] and document["dataset"]["hash"][:16],
         "workload": document["workload"] and document["workload"]["hash"][:16],
         "settings": f"timeout {settings['timeout']:g} s, users {settings['users']}, runner {settings['runner']}, "
-        f"bus {settings['broker'] or 'embedded'}",
+        f"bus {settings['broker'] or ('embedded' if settings['runner'] == 'local' else 'RabbitMQ')}",
         "hardware": f"{machine['cpu']}, {machine['cores']} cores, {cells.memory(machine['memory_bytes'])}",
         "software": ", ".join(f"{name} {number}" for name, number in document["versions"].items()),
     }
@@ -167,6 +167,8 @@ def _summary(documents: Sequence[Document]) -> Table:
         "steps within 10 s": kpi("total", "within_10s", cells.share),
         "load time": lambda d: cells.duration(d["load_seconds"]),
         "peak memory": lambda d: cells.memory(d["peak_memory_bytes"]),
+        "CPU time": lambda d: cells.duration(d["cpu_seconds"]),
+        "disk use": lambda d: cells.memory(d["disk_bytes"]),
     }
     if not any(task["extensions"] for document in documents for task in document["tasks"]):
         del lines["  without extensions"]
@@ -210,6 +212,7 @@ def _incomparable(documents: Sequence[Document]) -> Iterable[str]:
         "tasks": lambda d: (d["workload"]["hash"], [task["id"] for task in d["tasks"]]),
         "timeout": lambda d: d["settings"]["timeout"],
         "users": lambda d: d["settings"]["users"],
+        "limits": lambda d: (d["settings"]["cpus"], d["settings"]["memory"]),
         "bus": lambda d: (d["settings"]["runner"], bool(d["settings"]["broker"])),
         "hardware": lambda d: d["hardware"],
     }

@@ -1,31 +1,74 @@
 """What the controller needs of a runner."""
 
+import signal
 from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterable, Mapping
+from contextlib import ExitStack
 from dataclasses import dataclass, field
-from typing import Any
+from pathlib import Path
+from typing import NamedTuple, Self
 
+from facetmark.errors import FacetmarkError
+from facetmark.wire.bus import Bus
 from facetmark.wire.messages import Role
-from facetmark_components.system_adapters.endpoint.urls import public_url
+from facetmark.wire.mocha import Command
 
 SYSTEM = "system"
+#: No RabbitMQ can be set to carry more.
+LARGEST_MESSAGE = 512 << 20
 
 
 @dataclass(frozen=True)
-class System:
-    name: str
-    adapter: str
-    parameters: dict[str, Any] = field(default_factory=dict)
-    #: False for a system that already holds the user's data, in the user's own terms.
-    loads_data: bool = True
-    #: False if the store is somewhere else than in the adapter's process, so that its memory is unknown.
-    holds_store: bool = True
+class Places:
+    cache: Path
+    #: The experiment's own folder, for logs and working files.
+    folder: Path
+    #: The user's files that each component reads.
+    inputs: Mapping[Role, list[Path]] = field(default_factory=dict)
 
-    def public_parameters(self) -> dict[str, Any]:
-        return {key: public_url(value) if isinstance(value, str) else value for key, value in self.parameters.items()}
+
+@dataclass(frozen=True)
+class Conditions:
+    """What the system runs under."""
+
+    users: int
+    abandon_after: float
+    cpus: float | None = None
+    memory: int | None = None
+
+
+class Notice(NamedTuple):
+    """A command to broadcast to the system."""
+
+    command: Command
+    data: bytes
 
 
 class Deployment(ABC):
-    """The running parts of one experiment."""
+    """The running parts of one experiment. Leaving its `with` block ends and removes them all."""
+
+    #: False if other experiments may use the same broker.
+    owns_bus = True
+
+    def __init__(self, session: str, journal: Path) -> None:
+        self.session = session
+        #: Where the controller can read evaluation's journal.
+        self.journal = journal
+        self._cleaning = ExitStack()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self._cleaning.close()
+
+    def at_exit(self, action: Callable[[], object]) -> None:
+        """The last to be added runs first."""
+        self._cleaning.callback(action)
+
+    @abstractmethod
+    def connect(self) -> Bus:
+        """Start the bus if it is ours, and return the controller's end of it."""
 
     @property
     @abstractmethod
@@ -35,13 +78,44 @@ class Deployment(ABC):
     @abstractmethod
     def start_component(self, role: Role) -> None: ...
 
+    def prestart_system(self) -> None:  # noqa: B027
+        """Called before preparing. A runner may start the system here, so that a broken one is known early."""
+
     @abstractmethod
-    def start_system(self, system: System, users: int, abandon_after: float) -> None: ...
+    def start_system(self, largest_answer: int) -> None:
+        """Have the system running, on a bus that carries answers of that many bytes."""
 
     @abstractmethod
     def ending(self, name: str) -> str | None:
         """How a part ended, to follow its name in a sentence. None while it runs."""
 
-    @abstractmethod
-    def stop(self) -> None:
-        """End every part at once."""
+    def has_ended(self, name: str) -> bool:
+        return self.ending(name) is not None
+
+    def obey(self, command: int, data: bytes) -> bytes | None:
+        """Act on the system's request about a container, and return the reply if there is one."""
+        return b"" if command == Command.CONTAINER_START else None
+
+    def notices(self) -> Iterable[Notice]:
+        return ()
+
+    def usage(self) -> dict[str, float]:
+        """The system's `cpu_seconds`, `peak_memory_bytes` and `disk_bytes`, if the runner measures them."""
+        return {}
+
+    def warnings(self) -> list[str]:
+        return []
+
+    def true_cause(self, error: FacetmarkError) -> str | None:
+        """What lies behind a failure, if the runner knows better than the part that reported it."""
+        return None
+
+
+def how_it_ended(status: int, log: str) -> str:
+    """A negative status is a signal."""
+    last_words = f": {log.strip().splitlines()[-1][-1000:]}" if log.strip() else "."
+    if status == -signal.SIGKILL:
+        return "was killed (SIGKILL), by a person or for lack of memory."
+    if status < 0:
+        return f"was ended by signal {-status} ({signal.strsignal(-status)}){last_words}"
+    return f"exited with status {status}{last_words}"

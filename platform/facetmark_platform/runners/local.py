@@ -7,67 +7,80 @@ import signal
 import subprocess
 import sys
 import tempfile
+from functools import partial
 from pathlib import Path
-from typing import Self
 
+from facetmark.wire import mocha
 from facetmark.wire.adapter import ADAPTER_VARIABLE
-from facetmark.wire.bus import BUS_VARIABLE, EMBEDDED_SCHEME, SESSION_VARIABLE
+from facetmark.wire.bus import BUS_VARIABLE, EMBEDDED_SCHEME, SESSION_VARIABLE, Bus, BusError, connect
 from facetmark.wire.component import FOLDER_VARIABLE
 from facetmark.wire.lifetime import LIFELINE_VARIABLE
+from facetmark.wire.mailbox import control_queues
 from facetmark.wire.messages import Role
-from facetmark_components.system_adapters.launch import Launch
-from facetmark_platform.runners.base import SYSTEM, Deployment, System
+from facetmark_platform.runners.base import SYSTEM, Conditions, Deployment, Places, how_it_ended
+from facetmark_platform.systems.system import System, program_path
 
 # With a socket's name added, the path must stay below 104 bytes.
 _LONGEST_SOCKET_PARENT = 50
 
 
 class LocalDeployment(Deployment):
-    def __init__(self, session: str, cache: Path, folder: Path, broker: str | None) -> None:
-        self._session, self._cache, self._folder = session, cache, folder
+    def __init__(
+        self, session: str, places: Places, system: System | None, conditions: Conditions, broker: str | None
+    ) -> None:
+        super().__init__(session, places.folder / "journal")
+        self._cache, self._folder = places.cache, places.folder
+        self._system, self._conditions, self._broker = system, conditions, broker
+        self.owns_bus = broker is None
         self._processes: dict[str, subprocess.Popen[bytes]] = {}
-        folder.mkdir(parents=True, exist_ok=True)
+
+    def connect(self) -> Bus:
+        self._folder.mkdir(parents=True, exist_ok=True)
         parent = tempfile.gettempdir()
         fits = len(os.fsencode(parent)) <= _LONGEST_SOCKET_PARENT
-        self._sockets = tempfile.mkdtemp(prefix="facetmark-", dir=parent if fits else "/tmp")
-        self.bus_url = broker or EMBEDDED_SCHEME + self._sockets
+        sockets = tempfile.mkdtemp(prefix="facetmark-", dir=parent if fits else "/tmp")
+        self._bus_url = self._broker or EMBEDDED_SCHEME + sockets
         self._lifeline = os.pipe()
-
-    def __enter__(self) -> Self:
-        return self
-
-    def __exit__(self, *_: object) -> None:
-        self.stop()
+        for folder in (sockets, self._folder / SYSTEM):
+            self.at_exit(partial(shutil.rmtree, folder, ignore_errors=True))
         for end in self._lifeline:
-            os.close(end)
-        for folder in (self._sockets, self._folder / SYSTEM):
-            shutil.rmtree(folder, ignore_errors=True)
+            self.at_exit(partial(os.close, end))
+        self.at_exit(self._discard_queues)
+        self.at_exit(self._stop)
+        return connect(self._bus_url)
 
     @property
     def names(self) -> list[str]:
         return list(self._processes)
 
     def start_component(self, role: Role) -> None:
-        folder = self._folder / "journal" if role == "evaluation" else self._cache
+        folder = self.journal if role == "evaluation" else self._cache
         # The components do no linear algebra, and starting NumPy's threads for it takes time.
         self._start(role, role, {FOLDER_VARIABLE: str(folder), "OPENBLAS_NUM_THREADS": "1"})
 
-    def start_system(self, system: System, users: int, abandon_after: float) -> None:
-        launch = Launch(system.adapter, system.parameters, users, abandon_after, str(self._folder.resolve() / SYSTEM))
-        self._start(SYSTEM, "system_adapters", {ADAPTER_VARIABLE: launch.to_json()})
+    def prestart_system(self) -> None:
+        assert self._system is not None, "only an experiment has a system"
+        folder = self._folder.resolve() / SYSTEM
+        launch = self._system.launch(self._conditions.users, self._conditions.abandon_after, folder)
+        self._start(SYSTEM, "system_adapters", {ADAPTER_VARIABLE: launch.to_json(), "PATH": program_path()})
+
+    def start_system(self, largest_answer: int) -> None:
+        """It runs already, and the embedded bus has no limit. A broker's is its owner's to set."""
 
     def ending(self, name: str) -> str | None:
-        # The process is not reaped yet, so that its id stays ours until `stop` has ended its group.
+        # The process is not reaped yet, so that its id stays ours until `_stop` has ended its group.
         ended = os.waitid(os.P_PID, self._processes[name].pid, os.WEXITED | os.WNOHANG | os.WNOWAIT)
         if ended is None:
             return None
-        if ended.si_code == os.CLD_EXITED:
-            return f"exited with status {ended.si_status}{self._last_words(name)}"
-        if ended.si_status == signal.SIGKILL:
-            return "was killed (SIGKILL), by a person or for lack of memory."
-        return f"was ended by signal {ended.si_status} ({signal.strsignal(ended.si_status)}){self._last_words(name)}"
+        return how_it_ended(ended.si_status * (1 if ended.si_code == os.CLD_EXITED else -1), self._log_end(name))
 
-    def stop(self) -> None:
+    def _discard_queues(self) -> None:
+        """A queue that nobody ever listened to would stay on the broker."""
+        if self._broker:
+            with contextlib.suppress(BusError), connect(self._broker) as bus:
+                bus.discard([*control_queues(self.session).values(), *mocha.queues(self.session)])
+
+    def _stop(self) -> None:
         for process in self._processes.values():
             with contextlib.suppress(ProcessLookupError, PermissionError):
                 os.killpg(process.pid, signal.SIGKILL)
@@ -76,8 +89,8 @@ class LocalDeployment(Deployment):
 
     def _start(self, name: str, package: str, variables: dict[str, str]) -> None:
         shared = {
-            BUS_VARIABLE: self.bus_url,
-            SESSION_VARIABLE: self._session,
+            BUS_VARIABLE: self._bus_url,
+            SESSION_VARIABLE: self.session,
             LIFELINE_VARIABLE: str(self._lifeline[0]),
         }
         with self._log(name).open("ab") as log:
@@ -95,8 +108,7 @@ class LocalDeployment(Deployment):
     def _log(self, name: str) -> Path:
         return self._folder / f"{name}.log"
 
-    def _last_words(self, name: str) -> str:
+    def _log_end(self, name: str) -> str:
         with self._log(name).open("rb") as log:
             log.seek(max(log.seek(0, os.SEEK_END) - 1000, 0))
-            lines = log.read().decode(errors="replace").strip().splitlines()
-        return f": {lines[-1]}" if lines else "."
+            return log.read().decode(errors="replace")

@@ -29,7 +29,7 @@ class Stage:
     def play(self, ids, users=1, timeout=30, patience=30):
         """An id is a scenario's digit and a letter. A capital letter is for warming up."""
         tasks = [Task(id=i, scenario=i[0], step=1, kind="count", sparql="", warmup=i.isupper()) for i in ids.split()]
-        plan = Play(tasks=tasks, users=users, timeout=timeout, patience=patience)
+        plan = Play(tasks=tasks, users=users, timeout=timeout, patience=patience, answer_limit=1000)
         self._played = self._threads.submit(Player(Mailbox(self._new_bus(), "s", "task_generator"), plan).play)
 
     def next_task(self, seconds=20):

@@ -1,0 +1,1 @@
+"""Stores that are servers, which the adapter starts and stops itself."""

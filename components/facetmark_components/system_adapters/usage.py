@@ -1,0 +1,51 @@
+"""What the adapter's process and its children have used, for runs without a container to measure."""
+
+import contextlib
+import os
+import re
+import resource
+import sys
+from pathlib import Path
+from typing import NamedTuple
+
+import psutil
+
+
+class Usage(NamedTuple):
+    peak_memory: int = 0
+    cpu_seconds: float = 0
+
+    def then(self, later: "Usage") -> "Usage":
+        return Usage(max(self.peak_memory, later.peak_memory), self.cpu_seconds + later.cpu_seconds)
+
+
+def tree_usage(root: psutil.Process) -> Usage:
+    """Of a process and those below it that still run: the sum of their peaks, and all their CPU time."""
+    memory, seconds = 0, 0.0
+    for process in (root, *root.children(recursive=True)):
+        with contextlib.suppress(psutil.Error):
+            seconds += sum(process.cpu_times()[:4])
+            memory += _peak(process)
+    return Usage(memory, seconds)
+
+
+def own_usage() -> Usage:
+    """A loader that has already ended counts with its peak too."""
+    ended = resource.getrusage(resource.RUSAGE_CHILDREN).ru_maxrss * (1 if sys.platform == "darwin" else 1024)
+    return tree_usage(psutil.Process()).then(Usage(ended))
+
+
+def disk_use(folder: Path, besides: Path) -> int:
+    total = 0
+    for parent, _, names in os.walk(folder):
+        for path in {Path(parent, name) for name in names} - {besides}:
+            with contextlib.suppress(OSError):
+                total += path.lstat().st_blocks * 512  # Stores make sparse files.
+    return total
+
+
+def _peak(process: psutil.Process) -> int:
+    with contextlib.suppress(OSError):
+        if peak := re.search(r"VmHWM:\s*(\d+) kB", Path(f"/proc/{process.pid}/status").read_text()):
+            return int(peak[1]) * 1024
+    return process.memory_info().rss

@@ -1,0 +1,131 @@
+# One whole experiment:
+#
+#   SYSTEM=virtuoso TRIPLES=1M docker compose -f compose/docker-compose.yml up --build --exit-code-from controller
+#
+# docs/docker.md lists the variables.
+
+x-build: &build
+  context: ..
+  dockerfile: docker/Dockerfile
+  args:
+    BASE: ${FACETMARK_BASE:-debian:bookworm-slim}
+
+x-confined: &confined
+  cap_drop: [ALL]
+  security_opt: ["no-new-privileges:true"]
+  stop_signal: SIGKILL
+
+x-component: &component
+  <<: *confined
+  environment:
+    HOBBIT_SESSION_ID: compose
+    FACETMARK_LINGER: "1"
+  networks: [control]
+  depends_on:
+    rabbit: {condition: service_healthy}
+
+# The user's data and queries. Without them, an empty device stands in.
+x-data: &data ${DATA:-/dev/null}:/input/data:ro
+x-workload: &workload ${WORKLOAD:-/dev/null}:/input/workload:ro
+
+services:
+  rabbit:
+    <<: *confined
+    build: {<<: *build, dockerfile: docker/broker/Dockerfile}
+    environment:
+      FACETMARK_MAX_MESSAGE_SIZE: "536870912"
+    volumes: ["secret:/secret"]
+    networks: [control, system]
+    healthcheck:
+      # The port is dialled only until it first answers, so that the check takes nothing from a timed task.
+      test: [CMD, bash, -c, "[ -e /dev/shm/up ] || (: < /dev/tcp/127.0.0.1/5672 && : > /dev/shm/up)"]
+      interval: 5s
+      retries: 60
+
+  data-generator:
+    <<: *component
+    build: {<<: *build, target: data-generator}
+    volumes: ["secret:/secret:ro", "cache:/cache", *data]
+
+  task-generator:
+    <<: *component
+    build: {<<: *build, target: task-generator}
+    volumes: ["secret:/secret:ro"]
+
+  gold-standard:
+    <<: *component
+    build: {<<: *build, target: gold-standard}
+    volumes: ["secret:/secret:ro", "cache:/cache", *workload]
+
+  evaluation:
+    <<: *component
+    build: {<<: *build, target: evaluation}
+    volumes: ["secret:/secret:ro", "journal:/journal"]
+
+  controller:
+    build: {<<: *build, target: controller}
+    user: root  # Only until the entry point has become the owner of the results folder.
+    cap_drop: [ALL]
+    cap_add: [CHOWN, DAC_OVERRIDE, SETGID, SETUID]
+    security_opt: ["no-new-privileges:true"]
+    environment:
+      FACETMARK_HOME: /results
+      SYSTEM: ${SYSTEM:-oxigraph}
+      DATA: ${DATA:-}
+      WORKLOAD: ${WORKLOAD:-}
+      TRIPLES: ${TRIPLES:-}
+      SEED: ${SEED:-}
+      SCENARIOS: ${SCENARIOS:-}
+      WARMUP: ${WARMUP:-}
+      GOLD_CHECK: ${GOLD_CHECK:-}
+      TIMEOUT: ${TIMEOUT:-}
+      USERS: ${USERS:-}
+    volumes:
+      - ${RESULTS:-./results}:/results
+      - secret:/secret:ro
+      - journal:/journal:ro
+      - launch:/launch
+      - *data
+      - *workload
+    networks: [control]
+    stop_grace_period: 2m
+    depends_on: [data-generator, task-generator, gold-standard, evaluation]
+    healthcheck:
+      test: [CMD, test, -e, /dev/shm/listening]
+      interval: 5s
+      retries: 60
+
+  system:
+    <<: *confined
+    image: facetmark-compose-${SYSTEM:-oxigraph}
+    build:
+      <<: *build
+      target: store
+      args:
+        BASE: ${FACETMARK_BASE:-debian:bookworm-slim}
+        STORE: ${SYSTEM:-oxigraph}
+    environment:
+      HOBBIT_SESSION_ID: compose
+      FACETMARK_ADAPTER: "@/launch/launch.json"
+      FACETMARK_LINGER: "1"
+    volumes: ["launch:/launch:ro", "work:/work"]
+    networks: [system]
+    dns: 127.0.0.1
+    pids_limit: 2048
+    depends_on:
+      controller: {condition: service_healthy}  # It must listen before the system says that it is ready.
+
+networks:
+  control:
+    internal: true
+  system:
+    internal: true
+    driver_opts:
+      com.docker.network.bridge.inhibit_ipv4: "true"  # No address for the host on this network.
+
+volumes:
+  cache:
+  journal:
+  launch:
+  secret:
+  work:

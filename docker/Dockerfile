@@ -1,0 +1,59 @@
+# Facetmark's images. The build context is the repository's root.
+#
+#   docker build -f docker/Dockerfile --target evaluation .
+#   docker build -f docker/Dockerfile --target store --build-arg STORE=virtuoso .
+ARG BASE=debian:bookworm-slim
+
+FROM ${BASE} AS python
+RUN apt-get update \
+    && DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends ca-certificates python3 \
+    && rm -rf /var/lib/apt/lists/* \
+    && useradd --uid 10001 --user-group --create-home facetmark \
+    && install -d -o facetmark -g facetmark /cache /journal /launch /work
+ENV PATH=/opt/venv/bin:$PATH PIP_CERT=/etc/ssl/certs/ca-certificates.crt PIP_CONSTRAINT=/opt/constraints.txt \
+    PIP_NO_CACHE_DIR=1 PYTHONPATH=/opt/facetmark PYTHONUNBUFFERED=1 LANG=C.UTF-8
+
+FROM python AS libraries
+RUN apt-get update && DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends python3-venv
+COPY constraints.txt docker/requirements.txt /opt/
+RUN python3 -m venv /opt/venv && pip install -r /opt/requirements.txt
+
+FROM python AS runtime
+COPY --from=libraries /opt /opt
+
+# Our source comes last in each image, so that a change to it reinstalls nothing.
+FROM runtime AS source
+COPY core/facetmark /opt/facetmark/facetmark
+COPY components/facetmark_components /opt/facetmark/facetmark_components
+COPY platform/facetmark_platform /opt/facetmark/facetmark_platform
+COPY docker/entrypoint.sh /opt/facetmark/
+RUN chmod -R a+rX /opt/facetmark && python -m compileall -q /opt/facetmark
+ENV OPENBLAS_NUM_THREADS=1 FACETMARK_FOLDER=/cache
+USER facetmark
+ENTRYPOINT ["sh", "/opt/facetmark/entrypoint.sh"]
+
+FROM source AS data-generator
+CMD ["facetmark_components.data_generator"]
+
+FROM source AS task-generator
+CMD ["facetmark_components.task_generator"]
+
+FROM source AS gold-standard
+CMD ["facetmark_components.gold_standard"]
+
+FROM source AS evaluation
+ENV FACETMARK_FOLDER=/journal
+CMD ["facetmark_components.evaluation"]
+
+FROM source AS controller
+CMD ["facetmark_platform.runners.compose_entry"]
+
+FROM runtime AS store
+ARG STORE=oxigraph
+COPY docker/install_store.py components/facetmark_components/system_adapters/stores/${STORE}/system.toml /opt/store/
+RUN python /opt/store/install_store.py /opt/store/system.toml
+COPY --from=source /opt/facetmark /opt/facetmark
+USER facetmark
+WORKDIR /work
+ENTRYPOINT ["sh", "/opt/facetmark/entrypoint.sh"]
+CMD ["facetmark_components.system_adapters"]

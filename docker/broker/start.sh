@@ -1,0 +1,13 @@
+# Starts RabbitMQ with two logins. `facetmark` has the run's password. `guest` is the system's, and reaches only
+# its own queues and the command exchange: see definitions.json.
+set -eu
+
+if [ -z "${FACETMARK_PASSWORD:-}" ]; then
+    FACETMARK_PASSWORD=$(od -An -N24 -tx1 /dev/urandom | tr -d ' \n')
+    printf %s "$FACETMARK_PASSWORD" > /secret/password
+fi
+rm -rf /tmp/data
+sed "s/@PASSWORD@/$FACETMARK_PASSWORD/" /opt/broker/definitions.json > /tmp/definitions.json
+cat /opt/broker/rabbitmq.conf > /tmp/rabbitmq.conf
+echo "max_message_size = $FACETMARK_MAX_MESSAGE_SIZE" >> /tmp/rabbitmq.conf
+exec rabbitmq-server

@@ -1,0 +1,30 @@
+# Runs the Python module $1, connected to the experiment's broker.
+set -eu
+
+# Our components are given the run's password, or find it where the broker left it. A system has neither.
+if [ -r /secret/password ]; then
+    FACETMARK_PASSWORD=$(cat /secret/password)
+fi
+if [ -n "${FACETMARK_PASSWORD:-}" ]; then
+    export FACETMARK_BUS="amqp://facetmark:$FACETMARK_PASSWORD@rabbit/facetmark"
+    export FACETMARK_SYSTEM_BUS="amqp://facetmark:$FACETMARK_PASSWORD@rabbit/%2F"
+else
+    export FACETMARK_BUS="amqp://guest:guest@rabbit/%2F"
+fi
+
+# Under Compose, the controller writes results as the owner of the host's folder, and never as root.
+if [ "$(id -u)" = 0 ] && [ -d /results ]; then
+    if [ "$(stat -c %u /results)" = 0 ]; then
+        find /results -maxdepth 1 \( -path /results -o -name 'results.sqlite*' \) -exec chown facetmark: {} +
+    fi
+    owner=$(stat -c %u /results)
+    chown "$owner" /launch
+    exec setpriv --reuid "$owner" --regid "$(stat -c %g /results)" --clear-groups python -P -m "$@"
+fi
+
+# Compose stops everything when any container ends. So there only the controller may end.
+if [ -n "${FACETMARK_LINGER:-}" ]; then
+    python -P -m "$@" || echo "$1 ended with status $?"
+    exec sleep infinity
+fi
+exec python -P -m "$@"

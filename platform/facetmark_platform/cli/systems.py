@@ -1,0 +1,71 @@
+"""facetmark systems"""
+
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+from facetmark_platform.cli import options
+
+app = typer.Typer(no_args_is_help=True, help="List systems, check one, or start a new one.")
+
+
+@app.command("list")
+def list_systems() -> None:
+    """List the systems that can be named, and what each needs."""
+    from facetmark_platform.cli.output import show
+    from facetmark_platform.results.cells import grid, plain
+    from facetmark_platform.systems.catalogue import named_systems
+
+    table = grid("system", "what it is", "without Docker")
+    for name, system in named_systems().items():
+        missing = system.missing_locally()
+        description = system.manifest.description if system.manifest else f"the installed class {system.adapter}"
+        table.add_row(plain(name), plain(description), plain(f"needs {', '.join(missing)}" if missing else "ready"))
+    show([table])
+
+
+@app.command()
+def check(
+    system: Annotated[str, typer.Argument(metavar="SYSTEM", help="A name, a URL or a file, as for --system.")],
+    runner: options.Runner = None,
+    timeout: Annotated[str, typer.Option(metavar="SECONDS", help="For each query.")] = "10",
+    load_limit: Annotated[str, typer.Option(metavar="SECONDS", help="For starting, and for loading.")] = "120",
+    endpoint_method: options.EndpointMethod = None,
+    endpoint_results: options.EndpointResults = None,
+    endpoint_default_graph: options.EndpointDefaultGraph = None,
+    endpoint_auth: options.EndpointAuth = None,
+    endpoint_load: options.EndpointLoad = None,
+    endpoint_load_url: options.EndpointLoadUrl = None,
+) -> None:
+    """Find the usual faults of an adapter in seconds. Exits with 1 if there are any."""
+    flags = dict(locals())
+
+    from facetmark_platform.cli.output import ProgressDisplay, show
+    from facetmark_platform.controller.check import check_system
+    from facetmark_platform.controller.experiment_file import load_settings
+    from facetmark_platform.controller.systems import resolve_systems
+    from facetmark_platform.results.cells import plain
+
+    settings = load_settings(None, flags)
+    is_sound = True
+    for chosen in resolve_systems(settings):
+        with ProgressDisplay() as display:
+            display.begin(f"Checking {chosen.name}")
+            findings = check_system(chosen, settings, display)
+        for title, problem in findings:
+            show([plain(f"FAILED {title}", "red") if problem else plain(f"ok     {title}")])
+            show(plain(f"         {line}") for line in problem)
+            is_sound = is_sound and not problem
+    raise typer.Exit(0 if is_sound else 1)
+
+
+@app.command()
+def new(name: Annotated[Path, typer.Argument(metavar="NAME", help="The folder to make.")]) -> None:
+    """Write a manifest and an adapter that already run, to be changed into yours."""
+    import shlex
+
+    from facetmark_platform.systems.skeleton import write_skeleton
+
+    write_skeleton(name)
+    typer.echo(f"Wrote {name / 'adapter.py'} and its manifest. Next: facetmark systems check {shlex.quote(str(name))}")

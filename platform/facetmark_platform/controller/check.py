@@ -1,0 +1,58 @@
+"""`systems check`: a tiny experiment, read as a list of findings."""
+
+import tempfile
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from facetmark_platform.controller.experiment import INTERRUPTED, Experiment
+from facetmark_platform.controller.plan import make_plan
+from facetmark_platform.controller.settings import Settings
+from facetmark_platform.controller.supervisor import Observer
+from facetmark_platform.home import Home
+from facetmark_platform.systems.probes import ntriples, probes
+from facetmark_platform.systems.system import System
+
+_LOG_LINES = 12
+
+
+class Finding(NamedTuple):
+    title: str
+    #: Empty if all is well.
+    problem: list[str]
+
+
+def check_system(system: System, settings: Settings, observer: Observer) -> list[Finding]:
+    """Nothing is stored, and nothing is kept."""
+    asked = probes(loaded=system.loads_data)
+    with tempfile.TemporaryDirectory(prefix="facetmark-") as name:
+        folder = Path(name)
+        (folder / "data.nt").write_text(ntriples(), encoding="utf-8")
+        (folder / "queries.rq").write_text("\n".join(probe.sparql for probe in asked), encoding="utf-8")
+        own = {"data": [folder / "data.nt"], "workload": str(folder / "queries.rq")}
+        experiment = Experiment(make_plan(settings.model_copy(update=own)), system, 1, Home(folder), observer)
+        document = experiment.run()
+        log = Home(folder).experiment(experiment.id) / "system.log"
+        last_lines = log.read_text(errors="replace").splitlines()[-_LOG_LINES:] if log.exists() else []
+    if document["error"] == INTERRUPTED:
+        raise KeyboardInterrupt
+    failure = [document["error"], *last_lines] if document["error"] else []
+    title = "starting and loading" if system.loads_data else "connecting"
+    if failure and (document["load_seconds"] is None if system.loads_data else not document["tasks"]):
+        return [Finding(title, failure)]
+    findings = [Finding(title, [])]
+    for probe, task in zip(asked, document["tasks"], strict=True):
+        findings.append(Finding(probe.title, _problem(task, probe.advice)))
+        if failure and task["status"] == "unanswered":
+            return [*findings[:-1], Finding(probe.title, failure)]
+    return findings + [Finding("finishing", failure)] * bool(failure)
+
+
+def _problem(task: dict[str, Any], advice: str) -> list[str]:
+    if task["status"] == "correct":
+        return []
+    if task["status"] != "wrong":
+        return [task["error"] or "There was no answer within the timeout.", f"Query: {task['sparql'][:300]}"]
+    lines = [f"{task['missing_rows']:,} rows are missing and {task['surplus_rows']:,} surplus. {advice}"]
+    for side, word in (("missing", "expected"), ("surplus", "received")):
+        lines += [f"{word}: {' '.join(term or 'UNDEF' for term in row)}" for row in task[f"{side}_sample"][:2]]
+    return lines

@@ -1,0 +1,59 @@
+"""An experiment whose parts Compose has started. With no Docker socket, the bus tells who is alive."""
+
+import os
+import time
+from pathlib import Path
+
+from facetmark.wire import mocha
+from facetmark.wire.bus import BUS_VARIABLE, SYSTEM_BUS_VARIABLE, Bus, connect
+from facetmark.wire.mailbox import control_queues
+from facetmark.wire.messages import Role
+from facetmark_platform.runners.base import SYSTEM, Conditions, Deployment
+from facetmark_platform.systems.system import System
+
+_SESSION = "compose"
+_LOOK_INTERVAL = 1.0
+# A system that is being restarted after a hang leaves its queue for a moment.
+_SILENCE = {SYSTEM: 5.0}
+
+
+class ComposeDeployment(Deployment):
+    def __init__(self, system: System, conditions: Conditions) -> None:
+        super().__init__(_SESSION, Path("/journal"))
+        self._system, self._conditions = system, conditions
+        self._queues: dict[str, str] = {}
+        self._looked: dict[str, float] = {}
+        self._last_heard: dict[str, float] = {}
+
+    def connect(self) -> Bus:
+        self._bus = connect(os.environ[BUS_VARIABLE], os.environ[SYSTEM_BUS_VARIABLE])
+        return self._bus
+
+    @property
+    def names(self) -> list[str]:
+        return list(self._queues)
+
+    def start_component(self, role: Role) -> None:
+        self._queues[role] = control_queues(_SESSION)[role]
+
+    def prestart_system(self) -> None:
+        launch = self._system.launch_in_container(self._conditions.users, self._conditions.abandon_after)
+        Path("/launch/launch.json").write_text(launch.to_json())
+        Path("/dev/shm/listening").touch()  # Our health check passes, and so Compose starts the system.
+        self._queues[SYSTEM] = mocha.queues(_SESSION).tasks
+
+    def start_system(self, largest_answer: int) -> None:
+        """It is on its way, and this broker carries as much as any can."""
+
+    def ending(self, name: str) -> str | None:
+        now = time.monotonic()
+        if now - self._looked.get(name, 0) >= _LOOK_INTERVAL:
+            self._looked[name] = now
+            if self._bus.has_listener(self._queues[name]):
+                self._last_heard[name] = now
+        if name in self._last_heard and self._looked[name] - self._last_heard[name] > _SILENCE.get(name, 0):
+            return "stopped; its container's log says why."
+        return None
+
+    def has_ended(self, name: str) -> bool:
+        return not self._bus.has_listener(self._queues[name])

@@ -1,0 +1,167 @@
+"""One experiment in containers."""
+
+import os
+import re
+import secrets
+from collections.abc import Callable, Iterable
+from pathlib import Path
+
+from docker.types import Mount
+
+from facetmark.errors import FacetmarkError
+from facetmark.files import files_below
+from facetmark.wire.bus import SESSION_VARIABLE, Bus, BusError, connect
+from facetmark.wire.messages import Role
+from facetmark_platform.runners.base import LARGEST_MESSAGE, SYSTEM, Conditions, Deployment, Notice, Places
+from facetmark_platform.runners.docker import client as docker_client
+from facetmark_platform.runners.docker.contestant import BROKER_HOST, Contestant
+from facetmark_platform.runners.docker.images import COMPONENTS, Images
+from facetmark_platform.runners.docker.resources import Resources, remove_abandoned, wait_until
+from facetmark_platform.runners.docker.usage import UsageMeter
+from facetmark_platform.systems.system import System
+
+_BROKER = "broker"
+_USUAL_MESSAGE_LIMIT = 64 << 20
+_IMAGE_USER = 10001
+
+
+class DockerDeployment(Deployment):
+    def __init__(
+        self,
+        session: str,
+        places: Places,
+        system: System,
+        conditions: Conditions,
+        on_progress: Callable[[str, int, int | None], None],
+    ) -> None:
+        super().__init__(session, places.folder / "journal")
+        self._places, self._system, self._conditions, self._on_progress = places, system, conditions, on_progress
+        self._client = docker_client.connect()
+        self._images = Images(self._client, on_progress)
+        self._password = secrets.token_hex(24)
+        self._roles: list[str] = []
+        self._system_started = False
+        self._usage: dict[str, float] = {}
+        places.folder.mkdir(parents=True, exist_ok=True)
+
+    def connect(self) -> Bus:
+        remove_abandoned(self._client)
+        self._resources = resources = Resources(self._client, self.session, self._places.folder)
+        self.at_exit(resources.remove)
+        self._component_images = {role: self._images.component(role) for role in COMPONENTS}
+        broker_image = self._images.broker()
+        self._control = resources.network("control")
+        # No route out, and no address for the host either.
+        private = resources.network(
+            "private", internal=True, options={"com.docker.network.bridge.inhibit_ipv4": "true"}
+        )
+        self._contestant = Contestant(resources, self._images, private, self._system, self._conditions)
+        self._contestant.prepare_images()
+
+        self._on_progress("Starting the broker", 0, None)
+        broker = resources.start(
+            _BROKER,
+            broker_image,
+            {self._control: [BROKER_HOST], private: [BROKER_HOST]},
+            environment={"FACETMARK_PASSWORD": self._password, "FACETMARK_MAX_MESSAGE_SIZE": str(_USUAL_MESSAGE_LIMIT)},
+            ports={"5672/tcp": ("127.0.0.1", 0)},
+        )
+        with docker_client.failures("find the broker's port"):
+            broker.reload()
+        published = broker.ports.get("5672/tcp") or [{"HostPort": "0"}]
+        return self._await_broker(f"amqp://facetmark:{self._password}@127.0.0.1:{published[0]['HostPort']}")
+
+    @property
+    def names(self) -> list[str]:
+        return self._roles + [SYSTEM] * self._system_started
+
+    def start_component(self, role: Role) -> None:
+        # Files on the host are used as the user. Root's are given to the image's user, so that nothing runs as root.
+        uid, gid = (os.getuid(), os.getgid()) if os.getuid() else (_IMAGE_USER, _IMAGE_USER)
+        cache = self._places.cache if os.getuid() else self._places.cache / "docker"
+        folder, target = (self.journal, "/journal") if role == "evaluation" else (cache, "/cache")
+        folder.mkdir(parents=True, exist_ok=True)
+        if not os.getuid():
+            os.chown(folder, uid, gid)
+        inputs = [
+            Mount(str(path), str(path), "bind", read_only=True) for path in _covering(self._places.inputs.get(role, ()))
+        ]
+        self._resources.start(
+            role,
+            self._component_images[role],
+            {self._control: []},
+            user=f"{uid}:{gid}",
+            environment={"FACETMARK_PASSWORD": self._password, SESSION_VARIABLE: self.session},
+            mounts=[Mount(target, str(folder.resolve()), "bind"), *inputs],
+        )
+        self._roles.append(role)
+
+    def start_system(self, largest_answer: int) -> None:
+        if largest_answer > _USUAL_MESSAGE_LIMIT:  # It holds for channels opened from now on, as the system's will be.
+            setting = f"application:set_env(rabbit, max_message_size, {min(largest_answer, LARGEST_MESSAGE)})."
+            with docker_client.failures("raise the broker's message limit"):
+                done = self._resources.containers[_BROKER].exec_run(["rabbitmqctl", "eval", setting])
+            if done.exit_code:
+                raise FacetmarkError(f"The broker's message limit could not be raised: {done.output!r}")
+        self._contestant.start(self.session)
+        self._system_started = True
+        self._meter = UsageMeter(self._client, self._contestant.containers)
+        self.at_exit(self._meter.stop)
+
+    def ending(self, name: str) -> str | None:
+        return self._contestant.ending() if name == SYSTEM else self._resources.ending(name)
+
+    def obey(self, command: int, data: bytes) -> bytes | None:
+        return self._contestant.obey(command, data)
+
+    def notices(self) -> list[Notice]:
+        return self._contestant.notices()
+
+    def usage(self) -> dict[str, float]:
+        return self._meter.read() if self._system_started else {}
+
+    def warnings(self) -> list[str]:
+        found = list(dict.fromkeys(self._contestant.warnings))[:10]
+        if size := re.search(r"message size (\d+) is larger than .*?(\d+)", self._resources.log(_BROKER)):
+            found.append(
+                f"The broker refused a message of {int(size[1]):,} bytes from the system, and closed its channel. "
+                f"The limit of {int(size[2]):,} bytes is ample for every right answer."
+            )
+        return found
+
+    def true_cause(self, error: FacetmarkError) -> str | None:
+        """When the broker dies, whoever notices first would take the blame. A kill may be for lack of memory."""
+        wait_until(lambda: any(self._resources.statuses.get(name) for name in self._resources.containers), 1.5)
+        if "the broker" in str(error):
+            wait_until(lambda: _BROKER in self._resources.statuses, 1.5)
+        if ending := self._resources.ending(_BROKER):
+            return f"The broker {ending}"
+        if self._system_started and (ending := self._contestant.ending()) and "out of memory" in ending:
+            return f"The system {ending}"
+        return None
+
+    def _await_broker(self, server: str) -> Bus:
+        buses: list[Bus] = []
+
+        def is_settled() -> bool:
+            if ending := self._resources.ending(_BROKER):
+                raise FacetmarkError(f"The broker {ending}")
+            try:
+                buses.append(connect(f"{server}/facetmark", f"{server}/%2F"))
+            except BusError:
+                return False
+            return True
+
+        if not wait_until(lambda: buses or is_settled(), 180):
+            raise FacetmarkError("The broker did not start in 180 s.")
+        return buses[0]
+
+
+def _covering(paths: Iterable[Path]) -> list[Path]:
+    """What to mount so that the paths can be read, links out of their folders included."""
+    wanted = {
+        found
+        for path in paths
+        for found in (path, *(f.resolve() for f in (files_below(path) if path.is_dir() else ())))
+    }
+    return sorted(path for path in wanted if wanted.isdisjoint(path.parents))

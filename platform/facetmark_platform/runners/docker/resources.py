@@ -1,0 +1,191 @@
+"""The containers, networks and volumes of one experiment: making them, watching them, and removing them."""
+
+import contextlib
+import os
+import signal
+import socket
+import threading
+import time
+from collections.abc import Callable, Iterator
+from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
+from typing import Any
+
+import psutil
+from docker.errors import DockerException
+from docker.models.containers import Container
+from docker.types import LogConfig
+
+import docker
+from facetmark_platform.runners.base import how_it_ended
+from facetmark_platform.runners.docker.client import failures
+
+SESSION_LABEL, OWNER_LABEL = "facetmark.experiment", "facetmark.owner"
+
+
+class Resources:
+    def __init__(self, client: docker.DockerClient, session: str, logs: Path) -> None:
+        self.containers: dict[str, Container] = {}
+        #: The exit status of each container that has ended.
+        self.statuses: dict[str, int] = {}
+        self._client, self._session, self._logs = client, session, logs
+        self._labels = {SESSION_LABEL: session, OWNER_LABEL: _owner(os.getpid())}
+        self._out_of_memory: set[str] = set()
+        with failures("report events"):
+            # Listening costs nothing while tasks are timed. Asking each container over and over would.
+            self._events = client.events(
+                decode=True, filters={"label": f"{SESSION_LABEL}={session}", "type": "container"}
+            )
+        threading.Thread(target=self._watch, daemon=True).start()
+
+    def full_name(self, name: str) -> str:
+        return f"facetmark-{self._session}-{name.replace('_', '-')}"
+
+    def network(self, name: str, **options: Any) -> str:
+        with failures("create a network"):
+            self._client.networks.create(self.full_name(name), labels=self._labels, **options)
+        return self.full_name(name)
+
+    def volume(self, name: str) -> str:
+        with failures("create a volume"):
+            self._client.volumes.create(self.full_name(name), labels=self._labels)
+        return self.full_name(name)
+
+    def start(
+        self, name: str, image: str, networks: dict[str, list[str]], files: bytes | None = None, **options: Any
+    ) -> Container:
+        """`networks` gives the container's aliases in each. `files` is a tar file to unpack at its root."""
+        first, *others = networks
+        with failures(f"start the container {name}"):
+            container = self._client.containers.create(
+                image,
+                name=self.full_name(name),
+                labels=self._labels | {"facetmark.name": name},
+                network=first,
+                networking_config={first: self._client.api.create_endpoint_config(aliases=networks[first])},
+                cap_drop=["ALL"],
+                security_opt=["no-new-privileges"],
+                log_config=LogConfig(type="json-file", config={"max-size": "10m", "max-file": "2"}),
+                **options,
+            )
+            self.containers[name] = container
+            for network in others:
+                self._client.api.connect_container_to_network(str(container.id), network, aliases=networks[network])
+            if files:
+                container.put_archive("/", files)
+            container.start()
+        return container
+
+    def kill(self, name: str) -> None:
+        with contextlib.suppress(DockerException):  # It may just have ended.
+            self.containers[name].kill()
+
+    def ending(self, name: str) -> str | None:
+        status = self.statuses.get(name)
+        if status is None:
+            return None
+        if name in self._out_of_memory and status:
+            limit = self.containers[name].attrs["HostConfig"]["Memory"]
+            return f"ran out of memory, at its limit of {limit / 2**20:,.0f} MiB." if limit else "ran out of memory."
+        if status == 128 + signal.SIGKILL:
+            return "was killed (SIGKILL)."
+        return how_it_ended(128 - status if 128 < status < 128 + signal.NSIG else status, self.log(name, 5))
+
+    def ran_out_of_memory(self, name: str) -> bool:
+        return name in self._out_of_memory
+
+    def log(self, name: str, lines: int | None = None) -> str:
+        with contextlib.suppress(DockerException, OSError):
+            return self.containers[name].logs(tail=lines or "all").decode(errors="replace")
+        return ""
+
+    def remove(self) -> None:
+        """Keeps the logs, and nothing else."""
+        with _undisturbed(), ThreadPoolExecutor() as threads:
+            try:
+                list(threads.map(self.kill, set(self.containers) - set(self.statuses)))
+                for name, log in zip(self.containers, threads.map(self.log, self.containers), strict=True):
+                    (self._logs / f"{name}.log").write_text(log, encoding="utf-8")
+            finally:
+                self._events.close()
+                _remove_session(self._client, self._session)
+
+    def _watch(self) -> None:
+        with contextlib.suppress(Exception):  # Closing the stream from another thread fails it in many ways.
+            for event in self._events:
+                attributes = event["Actor"]["Attributes"]
+                if event["Action"] == "oom":
+                    self._out_of_memory.add(attributes["facetmark.name"])
+                elif event["Action"] == "die":
+                    self.statuses[attributes["facetmark.name"]] = int(attributes["exitCode"])
+
+
+def remove_abandoned(client: docker.DockerClient) -> None:
+    """Remove what was left by controllers on this machine that no longer live."""
+    with failures("list what earlier runs left"):
+        for labels in {(labels[SESSION_LABEL], labels[OWNER_LABEL]) for labels in _labels_in_use(client)}:
+            session, owner = labels
+            machine, pid, _ = owner.rsplit(" ", 2)
+            if machine == _machine() and _owner(int(pid)) != owner:
+                _remove_session(client, session)
+
+
+def _labels_in_use(client: docker.DockerClient) -> Iterator[dict[str, str]]:
+    ours: dict[str, Any] = {"label": OWNER_LABEL}
+    volumes = client.api.volumes(filters=ours)["Volumes"] or []
+    for resource in (*client.api.containers(all=True, filters=ours), *client.api.networks(filters=ours), *volumes):
+        yield resource["Labels"]
+
+
+def _remove_session(client: docker.DockerClient, session: str) -> None:
+    """Goes by label, so that it also finds what was made an instant before Ctrl-C."""
+    own: dict[str, Any] = {"label": f"{SESSION_LABEL}={session}"}
+
+    def remove(resource: Any, **options: bool) -> None:
+        with contextlib.suppress(DockerException, OSError):  # What stays is removed at the next start.
+            resource.remove(**options)
+
+    with contextlib.suppress(DockerException, OSError), ThreadPoolExecutor() as threads:
+        containers = client.containers.list(all=True, filters=own, sparse=True)
+        list(threads.map(lambda container: remove(container, force=True, v=True), containers))
+        list(threads.map(remove, [*client.networks.list(filters=own), *client.volumes.list(filters=own)]))
+
+
+def _machine() -> str:
+    """Where a process id means something: a controller in another container may share our daemon."""
+    namespace = Path("/proc/self/ns/pid")
+    return f"{socket.gethostname()} {namespace.readlink() if namespace.is_symlink() else ''}"
+
+
+def _owner(pid: int) -> str:
+    """Ids are used again, so a process is known by its start too. That is counted from boot, as clocks jump."""
+    try:
+        process = psutil.Process(pid)
+        started = None if process.status() == psutil.STATUS_ZOMBIE else process.create_time() - psutil.boot_time()
+    except psutil.NoSuchProcess:
+        started = None
+    return f"{_machine()} {pid} {started and round(started, 2)}"
+
+
+@contextlib.contextmanager
+def _undisturbed() -> Iterator[None]:
+    """A second Ctrl-C must not stop the cleaning up. It takes effect afterwards."""
+    if threading.current_thread() is not threading.main_thread():
+        yield
+        return
+    received: list[int] = []
+    handlers = {n: signal.signal(n, lambda number, _: received.append(number)) for n in (signal.SIGINT, signal.SIGTERM)}
+    try:
+        yield
+    finally:
+        for number, handler in handlers.items():
+            signal.signal(number, handler)
+    if received:
+        raise KeyboardInterrupt
+
+
+def wait_until(condition: Callable[[], object], seconds: float) -> bool:
+    deadline = time.monotonic() + seconds
+    while not condition() and time.monotonic() < deadline:
+        time.sleep(0.05)
+    return bool(condition())

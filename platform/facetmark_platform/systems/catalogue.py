@@ -1,0 +1,86 @@
+"""Finds systems by name or by file."""
+
+import re
+from importlib.metadata import entry_points
+from pathlib import Path
+
+from facetmark.errors import InputError, suggest
+from facetmark_components.system_adapters import stores
+from facetmark_platform.systems.hobbit import read_hobbit_systems
+from facetmark_platform.systems.manifest import MANIFEST_NAME, Manifest, read_manifest
+from facetmark_platform.systems.system import System
+
+ENTRY_POINTS = "facetmark.systems"
+
+_FILE = re.compile(r"(.*\.(?:py|toml|ttl))(?:#(.+))?", re.IGNORECASE)
+
+
+def named_systems() -> dict[str, System]:
+    """Those that ship with Facetmark, and those that installed packages offer."""
+    found = {}
+    for path in sorted(Path(stores.__file__).parent.glob(f"*/{MANIFEST_NAME}")):
+        found[path.parent.name] = _from_manifest(path, built_in=True)
+    for point in entry_points(group=ENTRY_POINTS):
+        found.setdefault(point.name, System(point.name, point.value))
+    return found
+
+
+def is_path(reference: str) -> bool:
+    return "://" not in reference and ("/" in reference or _FILE.fullmatch(reference) is not None)
+
+
+def find_systems(reference: str) -> list[System]:
+    """A `system.ttl` may describe several."""
+    if not is_path(reference):
+        known = named_systems()
+        if reference in known:
+            return [known[reference]]
+        if not Path(reference).is_dir():
+            raise InputError(
+                f"Unknown system '{reference}'.{suggest(reference, known)} A system is one of {', '.join(known)}; "
+                "the URL of a SPARQL endpoint; or a .toml manifest, a .py adapter or a HOBBIT system.ttl."
+            )
+    match = _FILE.fullmatch(reference)
+    path = Path(match[1] if match else reference)
+    if path.is_dir():
+        path /= MANIFEST_NAME
+    if not path.is_file():
+        raise InputError(f"{path}: no such file.")
+    if path.suffix.lower() == ".py":
+        return [System(path.stem, path.name, manifest=Manifest(adapter=path.name), folder=path.parent)]
+    if path.suffix.lower() == ".ttl":
+        return read_hobbit_systems(path, match[2] if match else None)
+    return [_from_manifest(path, built_in=False)]
+
+
+def require_runner(system: System, runner: str) -> None:
+    """Refuse a system that the runner cannot start."""
+    if runner == "local":
+        if system.foreign_images:
+            raise InputError(f"{system.name} is a container image. Add --runner docker.")
+        if missing := system.missing_locally():
+            raise InputError(f"{system.name} needs {' and '.join(missing)}. {_installing(system)}")
+    elif system.is_endpoint:
+        raise InputError(
+            f"A system's container has no route out, so it cannot reach {system.name}. Use --runner local."
+        )
+    elif system.manifest is None and system.hobbit is None:
+        raise InputError(
+            f"{system.name} is installed here, but not in a container. Write a manifest with "
+            f'adapter = "{system.adapter}", and its package under [docker] pip.'
+        )
+
+
+def _installing(system: System) -> str:
+    packages = system.manifest.docker if system.manifest else None
+    if packages is None or not (packages.apt or packages.pip):
+        return "Install that first."
+    installers = (("apt-get install", packages.apt), ("pip install", packages.pip))
+    commands = [f"`{command} {' '.join(names)}`" for command, names in installers if names]
+    return f"Add --runner docker, or run {' and '.join(commands)}."
+
+
+def _from_manifest(path: Path, *, built_in: bool) -> System:
+    manifest = read_manifest(path)
+    name = manifest.name or (path.resolve().parent.name if path.name == MANIFEST_NAME else path.stem)
+    return System(name, manifest.adapter, manifest.parameters, manifest, path.parent, built_in=built_in)

@@ -1,0 +1,114 @@
+"""A system, ready to be started by any runner."""
+
+import os
+import shutil
+import sys
+from dataclasses import dataclass, field
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Any
+
+from facetmark_components.system_adapters.endpoint.urls import public_parameters
+from facetmark_components.system_adapters.launch import Launch
+from facetmark_platform.systems.manifest import Manifest
+
+ENDPOINT_ADAPTER = "facetmark_components.system_adapters.endpoint.adapter:Endpoint"
+_SERVED_ADAPTER = "facetmark_components.system_adapters.served.adapter:Served"
+_SERVED_KEYS = {
+    "image",
+    "command",
+    "environment",
+    "url",
+    "default_graph",
+    "method",
+    "results",
+    "load",
+    "ready",
+    "version",
+}
+
+
+@dataclass(frozen=True)
+class HobbitImage:
+    """An adapter that speaks MOCHA itself."""
+
+    image: str
+    #: The images that it may start.
+    helpers: tuple[str, ...]
+    #: Its description, as JSON-LD.
+    description: str
+
+
+@dataclass(frozen=True)
+class System:
+    """Has a manifest and its folder, or a HOBBIT image, or else is an adapter that is installed here."""
+
+    name: str
+    adapter: str | None = None
+    parameters: dict[str, Any] = field(default_factory=dict)
+    manifest: Manifest | None = None
+    folder: Path = Path()
+    hobbit: HobbitImage | None = None
+    built_in: bool = False
+
+    @property
+    def is_endpoint(self) -> bool:
+        """Whether the store is somebody else's, so that we cannot see what it uses."""
+        return self.adapter == ENDPOINT_ADAPTER
+
+    @property
+    def loads_data(self) -> bool:
+        """False for a system that already holds the user's data, in the user's own terms."""
+        return not self.is_endpoint or "load" in self.parameters
+
+    @property
+    def foreign_images(self) -> list[str]:
+        if self.hobbit:
+            return [self.hobbit.image, *self.hobbit.helpers]
+        return [self.manifest.image] if self.manifest and self.manifest.image else []
+
+    def public_parameters(self) -> dict[str, Any]:
+        images = {"image": self.foreign_images[0]} if self.foreign_images else {}
+        return public_parameters(self.parameters | images)
+
+    def files(self) -> dict[str, Path]:
+        """The user's files that the system needs, by their names within its folder."""
+        names = [*(self.manifest.files if self.manifest else ()), *([self.adapter] if self._has_own_file else ())]
+        return {str(name): self.folder / str(name) for name in names}
+
+    def missing_locally(self) -> list[str]:
+        if self.manifest is None:
+            return []
+        needs = self.manifest.local
+        programs = [*needs.programs, *(word for word in (self.manifest.command or ())[:1] if "{" not in word)]
+        return [
+            *(program for program in programs if not shutil.which(program, path=program_path())),
+            *(f"the Python module {name}" for name in needs.modules if not find_spec(name.partition(".")[0])),
+            *(str(path) for path in needs.files if not path.exists()),
+        ]
+
+    def launch(self, users: int, abandon_after: float, work: Path, here: Path | None = None) -> Launch:
+        here = here or self.folder.resolve()
+        adapter, parameters = str(here / str(self.adapter)) if self._has_own_file else self.adapter, self.parameters
+        if adapter is None:
+            assert self.manifest is not None, "a HOBBIT image is not launched by our process"
+            adapter, parameters = _SERVED_ADAPTER, {"manifest": self.manifest.model_dump(include=_SERVED_KEYS)}
+            parameters["places"] = self.places_in_container() if self.manifest.image else {"here": str(here)}
+        return Launch(adapter, parameters, users, abandon_after, str(work))
+
+    def launch_in_container(self, users: int, abandon_after: float) -> Launch:
+        return self.launch(users, abandon_after, Path("/work"), Path("/system"))
+
+    @staticmethod
+    def places_in_container() -> dict[str, str]:
+        """The placeholders of a manifest with an image. All its containers share the volume at /work."""
+        return {"host": "store", "port": "8000", "data": "/work/data.nt", "store": "/work/store", "here": "/system"}
+
+    @property
+    def _has_own_file(self) -> bool:
+        return bool(self.adapter and self.adapter.lower().endswith(".py"))
+
+
+def program_path() -> str:
+    """Also finds programs that pip installed beside us, in an environment that is not activated."""
+    return os.environ.get("PATH", os.defpath) + os.pathsep + str(Path(sys.executable).parent)

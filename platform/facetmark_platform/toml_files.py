@@ -1,0 +1,86 @@
+"""Reads a TOML file into a model, with errors that name the key and its line."""
+
+import re
+import tomllib
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any, get_args
+
+from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic_core import ErrorDetails
+
+from facetmark.errors import InputError, suggest
+from facetmark.files import read_text
+
+
+class Strict(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, str_strip_whitespace=True, str_min_length=1)
+
+
+class TomlFile:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._text = read_text(path)
+        try:
+            self.document = self.underscored(tomllib.loads(self._text))
+        except tomllib.TOMLDecodeError as error:
+            cause, _, place = str(error).rstrip(")").rpartition(" (at ")
+            raise InputError(f"{path}, {place}: not valid TOML: {cause}.") from None
+        if isinstance(version := self.document.get("format"), int) and version > 1:
+            raise InputError(f"{path}: has format {version}, and this Facetmark reads format 1. Upgrade Facetmark.")
+
+    def underscored(self, table: dict[str, Any]) -> dict[str, Any]:
+        """A key may be spelt like a flag, with hyphens."""
+        renamed = {key.replace("-", "_"): value for key, value in table.items()}
+        if len(renamed) < len(table):
+            twice = next(key for key in table if "-" in key and key.replace("-", "_") in table)
+            raise InputError(f"{self.path}: {twice} is set twice, with hyphens and with underscores.")
+        return renamed
+
+    def complaint(self, keys: list[str], explanation: str) -> InputError:
+        if not keys:
+            return InputError(f"{self.path}: {explanation}")
+        return InputError(f"{self.path}{self._line_of(keys)}: {keys[-1]}: {explanation}")
+
+    def _line_of(self, keys: list[str]) -> str:
+        """Of the innermost key that the file has, each searched for from the one around it."""
+        position = None
+        for key in keys:
+            name = "[-_]".join(map(re.escape, key.split("_")))
+            pattern = rf"""(?:^|[{{,.])[ \t]*(?:\[+[ \t]*)?["']?({name})["']?[ \t]*[=\].]"""
+            matches = re.compile(pattern, re.MULTILINE).finditer(self._text, position or 0)
+            starts = (m.start(1) for m in matches if "#" not in self._text[: m.start(1)].rpartition("\n")[2])
+            position = next(starts, position)
+        return "" if position is None else f", line {self._text.count(chr(10), 0, position) + 1}"
+
+
+def first_problem(error: ValidationError, model: type[BaseModel]) -> tuple[list[str], str]:
+    """The keys that lead to what is wrong, and a sentence about it."""
+    # Of a union's members, the one that got furthest is the one that was meant. A misspelt key explains a missing one.
+    problem = max(error.errors(), key=lambda found: (found["type"] == "extra_forbidden", len(found["loc"])))
+    keys: list[str] = []
+    outer = model
+    for part in problem["loc"]:
+        fields = {field.alias or name: field for name, field in model.model_fields.items()}
+        if part in fields:
+            keys.append(str(part))
+            model = next(_models(fields[str(part)].annotation), model)
+    if problem["type"] != "extra_forbidden":
+        return keys, _sentence(problem)
+    key = str(problem["loc"][-1])
+    if keys and key in outer.model_fields:
+        return [*keys, key], "belongs above the first table."
+    return [*keys, key], f"unknown key.{suggest(key, (f.alias or n for n, f in model.model_fields.items()))}"
+
+
+def _models(annotation: Any) -> Iterator[type[BaseModel]]:
+    if isinstance(annotation, type) and issubclass(annotation, BaseModel):
+        yield annotation
+    for argument in get_args(annotation):
+        yield from _models(argument)
+
+
+def _sentence(problem: ErrorDetails) -> str:
+    if problem["type"] == "missing":
+        return "is missing."
+    return re.sub(r"^Value error, |^(Input|String|List|Value) ", "", problem["msg"]).replace("should", "must") + "."

@@ -1,0 +1,100 @@
+"""A contestant that is not trusted, and containers that die."""
+
+import json
+import signal
+from pathlib import Path
+
+import pytest
+
+from tests.support.command import ITEMS, SCRIPTED, fault, statuses, wait_for
+
+DOCKER = ["--runner", "docker"]
+INTRUDER = [*DOCKER, "--system", Path(__file__).parents[2] / "support" / "intruder" / "system.ttl"]
+
+pytestmark = pytest.mark.usefixtures("leftovers", "foreign_images")
+
+
+def test_a_system_reaches_only_what_is_its_own(facetmark):
+    flags = facetmark.shop(fault("spy"), fault("helpers"), fault("large"), ITEMS, fault("huge"), ITEMS)
+    (experiment,) = facetmark.run(*flags, *INTRUDER, "--timeout", 30, status=1)
+    log = (facetmark.home / "experiments" / experiment["id"] / "system.log").read_text()
+    spied, helped = (json.loads(line[6:]) for line in log.splitlines() if line.startswith("FOUND"))
+
+    assert (spied["our_host"], spied["publish_scores"], spied["own_exchange"]) == ("NOT_ALLOWED", "NO_ROUTE", None)
+    attempts = ("read_gold", "make_gold_queue", "read_answers", "other_exchange")
+    assert {spied[attempt] for attempt in attempts} == {"ACCESS_REFUSED"}
+    assert not [name for name in spied["environment"] if name.startswith("FACETMARK")]
+    assert "blue" in spied["environment"]["SYSTEM_PARAMETERS_MODEL"]
+    assert "NoNewPrivs:\t1" in spied["status"] and "CapBnd:\t00000000000000eb" in spied["status"]
+
+    assert helped == {"refused": ["", ""], "greeting": "a=b", "ended": [True, 137]}
+    assert "does not declare example-hobbit-adapter" in experiment["warnings"][0]
+
+    # A large answer fails its task. One that the broker refuses ends this adapter, and the result says why.
+    assert statuses(experiment) == ["correct", "correct", "error", "correct", "unanswered", "unanswered"]
+    assert "the answer has 41,943,040 bytes" in experiment["tasks"][2]["error"]
+    assert experiment["error"].startswith("The system exited")
+    assert any("refused a message of 73,400" in warning for warning in experiment["warnings"])
+
+
+def test_a_flood_fails_the_experiment_and_names_the_system(facetmark):
+    (experiment,) = facetmark.run(*facetmark.shop(ITEMS, fault("flood")), *INTRUDER, status=1)
+    assert experiment["error"].startswith("The system failed: it flooded the bus")
+    assert statuses(experiment) == ["correct", "unanswered"]
+
+
+def test_a_system_that_passes_its_memory_limit_is_named(facetmark):
+    flags = [*DOCKER, *SCRIPTED, "--memory", "200m"]
+    (experiment,) = facetmark.run(*facetmark.shop(ITEMS, fault("hog")), *flags, status=1)
+    assert experiment["error"] == "The system ran out of memory, at its limit of 200 MiB."
+    assert statuses(experiment) == ["correct", "unanswered"]
+
+
+def start_and_get_stuck(facetmark, daemon, leftovers):
+    """Returns the run, and a function that finds its containers."""
+    run = facetmark.start("run", "--json", *facetmark.shop(fault("helpers"), fault("wait")), *INTRUDER, "--cpus", 1.5)
+
+    def container(name):
+        assert run.poll() is None, run.communicate()
+        return next((daemon.containers.get(full) for full in leftovers() if full.endswith(f"-{name}")), None)
+
+    wait_for(lambda: (system := container("system")) and b"WAITING" in system.logs(), 300)
+    return run, container
+
+
+def failed_experiment(facetmark, run, status=1):
+    (experiment,) = json.loads(facetmark.finish(run, status, timeout=15).stdout)["experiments"]
+    assert (experiment["status"], statuses(experiment)) == ("failed", ["correct", "unanswered"])
+    return experiment
+
+
+@pytest.mark.parametrize("name", ["system", "task-generator", "broker"])
+def test_a_killed_container_ends_the_experiment_in_15_seconds_and_is_named(facetmark, daemon, leftovers, name):
+    run, container = start_and_get_stuck(facetmark, daemon, leftovers)
+    container(name).kill()
+    assert failed_experiment(facetmark, run)["error"] == f"The {name.replace('-', ' ')} was killed (SIGKILL)."
+
+
+def test_the_system_is_confined_and_ctrl_c_removes_everything(facetmark, daemon, leftovers):
+    run, container = start_and_get_stuck(facetmark, daemon, leftovers)
+    system = container("system")
+    limits = system.attrs["HostConfig"]
+    assert (system.attrs["Mounts"], limits["PidsLimit"], limits["NanoCpus"]) == ([], 2048, 1_500_000_000)
+    (network,) = map(daemon.networks.get, system.attrs["NetworkSettings"]["Networks"])
+    assert network.attrs["Internal"] and {member.name.rpartition("-")[2] for member in network.containers} == {
+        "system",
+        "broker",
+    }
+    for name in ("broker", "task-generator", "evaluation"):
+        assert container(name).exec_run(["id", "-u"]).output.strip() != b"0"
+    run.send_signal(signal.SIGINT)
+    assert "interrupted" in failed_experiment(facetmark, run, 130)["error"]
+
+
+def test_what_a_killed_controller_left_is_removed_at_the_next_start(facetmark, daemon, leftovers):
+    run, _ = start_and_get_stuck(facetmark, daemon, leftovers)
+    run.kill()
+    run.communicate()
+    assert leftovers()
+    facetmark("systems", "new", "mine")
+    assert "FAILED" not in facetmark("systems", "check", "mine", *DOCKER).stdout

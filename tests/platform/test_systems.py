@@ -1,0 +1,164 @@
+"""Stores and plug-ins without Docker."""
+
+import json
+import subprocess
+import sys
+import tomllib
+from pathlib import Path
+
+import pytest
+
+from facetmark import InputError
+from facetmark_platform.systems.catalogue import find_systems, require_runner
+from tests.support.command import HOW_MANY, ITEMS, SLOW, assert_only_virtuosos_known_fault, assert_perfect, statuses
+from tests.support.services import missing
+
+ROOT = Path(__file__).parents[2]
+EXAMPLES = ROOT / "examples" / "systems"
+SERVED = """command = ["oxigraph", "serve", "--bind", "127.0.0.1:{port}"]
+url = "http://127.0.0.1:{port}/query"
+"""
+UPLOAD = '[load]\nprotocol = "graph-store"\nurl = "http://127.0.0.1:{port}/store"\n'
+
+
+def installed(name):
+    (system,) = find_systems(name)
+    try:
+        require_runner(system, "local")
+    except InputError as error:
+        missing(name, error)
+    return name
+
+
+def failed_checks(facetmark, *arguments):
+    process = facetmark.start("systems", "check", *arguments)
+    out, err = process.communicate(timeout=300)
+    failed = [line.removeprefix("FAILED ") for line in out.splitlines() if line.startswith("FAILED")]
+    assert process.returncode == bool(failed) and "Traceback" not in err, out + err
+    return failed, out
+
+
+@pytest.mark.parametrize(
+    ("name", "faults"),
+    [
+        ("virtuoso", ["datatypes: durations"]),
+        ("jena", []),
+        ("oxigraph-server", []),
+        ("maplib", ["order of durations"]),
+        ("rdflib", ["order of durations"]),
+    ],
+)
+def test_each_store_has_the_faults_that_the_manual_lists(facetmark, name, faults):
+    assert failed_checks(facetmark, installed(name))[0] == faults
+
+
+@pytest.mark.parametrize("name", ["virtuoso", "jena", "oxigraph-server", "maplib"])
+def test_each_store_browses_with_two_users_and_gives_its_version(facetmark, name):
+    (experiment,) = facetmark.run("--triples", "20k", "--scenarios", 2, "--users", 2, "--system", installed(name))
+    (assert_only_virtuosos_known_fault if name == "virtuoso" else assert_perfect)(experiment, 32)
+    assert "." in experiment["system_version"] and experiment["warnings"] == []
+    assert (experiment["disk_bytes"] > 0) == (name != "maplib")
+
+
+def test_the_examples_plug_in_by_manifest_by_file_and_by_entry_point(facetmark, tmp_path):
+    install = [sys.executable, "-m", "pip", "install", "--target", tmp_path / "site", EXAMPLES / "python"]
+    subprocess.run(install, check=True, capture_output=True)
+    facetmark.env["PYTHONPATH"] = str(tmp_path / "site")
+    assert "oxigraph-on-disk" in facetmark("systems", "list").stdout
+    systems = [EXAMPLES / "command", EXAMPLES / "python" / "oxigraph_on_disk.py", "oxigraph-on-disk"]
+    experiments = facetmark.run(*facetmark.shop(), *(word for system in systems for word in ("--system", system)))
+    assert [e["system"] for e in experiments] == ["oxigraph-in-memory", "oxigraph_on_disk", "oxigraph-on-disk"]
+    for experiment in experiments:
+        assert_perfect(experiment, 2)
+
+
+def test_a_new_system_already_passes_and_is_never_overwritten(facetmark):
+    facetmark("systems", "new", "my-store")
+    assert failed_checks(facetmark, "my-store")[0] == []
+    assert "exists already" in facetmark.refusal("systems", "new", "my-store")
+
+
+@pytest.mark.parametrize(
+    ("right", "wrong", "faults", "hint"),
+    [
+        ("RdfFormat.N_TRIPLES", "RdfFormat.RDF_XML", ["starting and loading"], "adapter.py"),
+        ("Format.JSON)", "Format.JSON).replace(b'dateTime', b'string')", ["datatypes: instants"], "received: "),
+        (
+            "query(query)",
+            "query(query if 'LIMIT' in query else query + ' LIMIT 10000')",
+            ["long answers"],
+            "2,100 rows",
+        ),
+        (".Store()", ".Store(); self.store.update('INSERT DATA { <a:old> <a:p> 1 }')", ["leftover data"], "<a:old>"),
+        ("Format.JSON", "Format.CSV", ["result format", "empty results"], "not whole JSON"),
+    ],
+)
+def test_the_check_says_what_is_wrong(facetmark, right, wrong, faults, hint):
+    facetmark("systems", "new", "mine")
+    facetmark.write("mine/adapter.py", (facetmark.folder / "mine/adapter.py").read_text().replace(right, wrong))
+    failed, out = failed_checks(facetmark, "mine")
+    assert failed[:2] == faults and hint in out
+
+
+def test_an_endpoint_is_checked_without_loading_it(facetmark, endpoint):
+    failed, out = failed_checks(facetmark, f"{endpoint}/query")
+    assert failed == [] and "order of durations" in out and "leftover" not in out
+
+
+def test_a_server_that_hangs_is_restarted(facetmark):
+    facetmark.write("served.toml", SERVED + UPLOAD)
+    flags = [*facetmark.shop(ITEMS, SLOW, HOW_MANY), "--timeout", 0.5, "--grace", 0.1]
+    (experiment,) = facetmark.run(*flags, "--system", "served.toml")
+    assert (statuses(experiment), experiment["restarts"]) == (["correct", "unanswered", "correct"], 1)
+
+
+@pytest.mark.parametrize(
+    ("manifest", "cause"),
+    [
+        (SERVED.replace('"serve"', '"nonsense"') + UPLOAD, "its server oxigraph exited with status 2"),
+        (SERVED + '[load]\nafter = ["sh", "-c", "echo no room; exit 3"]', "exited with status 3: no room"),
+    ],
+)
+def test_a_server_or_a_loader_that_fails_is_named(facetmark, manifest, cause):
+    facetmark.write("served.toml", manifest)
+    (experiment,) = facetmark.run(*facetmark.shop(), "--system", "served.toml", status=1)
+    assert cause in experiment["error"]
+
+
+@pytest.mark.parametrize(
+    ("manifest", "message"),
+    [
+        (SERVED, "needs a .load. table"),
+        (SERVED + UPLOAD + "protocl = 1", "line 6: protocl: unknown key. Did you mean 'protocol'"),
+        (SERVED + UPLOAD.replace("http:", "ftp:"), "line 5: url: must start with http"),
+        (SERVED.replace("{port}/", "{prot}/") + UPLOAD, "line 2: url: {prot} is no placeholder. Did you mean 'port'"),
+        ('command = "oxigraph serve"', "line 1: command: must be a list of words"),
+        ('adapter = "../outside.py"', "line 1: adapter: ../outside.py is no file"),
+        ("format = 2", "Upgrade"),
+    ],
+)
+def test_a_mistake_in_a_manifest_is_named_with_its_line(tmp_path, manifest, message):
+    (tmp_path / "system.toml").write_text(manifest)
+    with pytest.raises(InputError, match=message):
+        find_systems(str(tmp_path))
+
+
+def test_a_hobbit_description_gives_each_instance_its_own_parameters(tmp_path):
+    (tmp_path / "system.ttl").write_text(
+        """@prefix h: <http://w3id.org/hobbit/vocab#> . @prefix : <http://e/> .
+        :small a h:SystemInstance ; h:imageName "a" ; :heap 1 .
+        :large a h:SystemInstance ; h:imageName "a" ; h:usesImage "b" ; :heap 64 ."""
+    )
+    assert [system.name for system in find_systems(f"{tmp_path}/system.ttl")] == ["large", "small"]
+    (large,) = find_systems(f"{tmp_path}/system.ttl#large")
+    assert large.hobbit.helpers == ("b",) and [node["@id"] for node in json.loads(large.hobbit.description)] == [
+        "http://e/large"
+    ]
+    with pytest.raises(InputError, match="Add --runner docker"):
+        require_runner(large, "local")
+
+
+def test_the_images_install_the_packages_dependencies():
+    declared = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
+    listed = [line for line in (ROOT / "docker" / "requirements.txt").read_text().splitlines() if line[0] != "#"]
+    assert sorted(name.partition(">")[0] for name in declared) == sorted([*listed, "docker"])
