@@ -20,17 +20,20 @@ RUN python3 -m venv /opt/venv && pip install -r /opt/requirements.txt
 
 FROM python AS runtime
 COPY --from=libraries /opt /opt
+ENTRYPOINT ["sh", "/opt/facetmark/entrypoint.sh"]
+
+FROM scratch AS files
+COPY core/facetmark /facetmark
+COPY components/facetmark_components /facetmark_components
+COPY platform/facetmark_platform /facetmark_platform
+COPY docker/entrypoint.sh /
 
 # Our source comes last in each image, so that a change to it reinstalls nothing.
 FROM runtime AS source
-COPY core/facetmark /opt/facetmark/facetmark
-COPY components/facetmark_components /opt/facetmark/facetmark_components
-COPY platform/facetmark_platform /opt/facetmark/facetmark_platform
-COPY docker/entrypoint.sh /opt/facetmark/
-RUN chmod -R a+rX /opt/facetmark && python -m compileall -q /opt/facetmark
 ENV OPENBLAS_NUM_THREADS=1 FACETMARK_FOLDER=/cache
 USER facetmark
-ENTRYPOINT ["sh", "/opt/facetmark/entrypoint.sh"]
+COPY --from=files --chown=facetmark / /opt/facetmark
+RUN chmod -R a+rX /opt/facetmark/* && python -m compileall -q /opt/facetmark
 
 FROM source AS data-generator
 CMD ["facetmark_components.data_generator"]
@@ -52,8 +55,7 @@ FROM runtime AS store
 ARG STORE=oxigraph
 COPY docker/install_store.py components/facetmark_components/system_adapters/stores/${STORE}/system.toml /opt/store/
 RUN python /opt/store/install_store.py /opt/store/system.toml
-COPY --from=source /opt/facetmark /opt/facetmark
 USER facetmark
 WORKDIR /work
-ENTRYPOINT ["sh", "/opt/facetmark/entrypoint.sh"]
 CMD ["facetmark_components.system_adapters"]
+COPY --from=source /opt/facetmark /opt/facetmark
