@@ -6,11 +6,16 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from facetmark.engine.engine import Engine
     from facetmark.errors import FacetmarkError, InputError
+    from facetmark.facets.base import BasePattern
+    from facetmark.facets.fluent import DataQuery, FacetNode
     from facetmark.facets.paths import FacetPath
     from facetmark.facets.query import FacetedQuery
     from facetmark.facets.requests import Count, FacetCounts, FacetValueCounts, MatchingValues
     from facetmark.facets.sparql import to_sparql
+    from facetmark.facets.storage import load_query, save_query
     from facetmark.rdf.answers import Answer
+    from facetmark.rdf.view import View
+    from facetmark.sources import facets_of
     from facetmark.wire.adapter import Adapter
 
 __version__ = "0.1.0"
@@ -18,15 +23,22 @@ __version__ = "0.1.0"
 __all__ = [
     "Adapter",
     "Answer",
+    "BasePattern",
     "Count",
+    "DataQuery",
     "Engine",
     "FacetCounts",
+    "FacetNode",
     "FacetPath",
     "FacetValueCounts",
     "FacetedQuery",
     "FacetmarkError",
     "InputError",
     "MatchingValues",
+    "View",
+    "facets_of",
+    "load_query",
+    "save_query",
     "to_sparql",
 ]
 
@@ -34,15 +46,22 @@ __all__ = [
 _MODULES = {
     "Adapter": "wire.adapter",
     "Answer": "rdf.answers",
+    "BasePattern": "facets.base",
     "Count": "facets.requests",
+    "DataQuery": "facets.fluent",
     "Engine": "engine.engine",
     "FacetCounts": "facets.requests",
+    "FacetNode": "facets.fluent",
     "FacetPath": "facets.paths",
     "FacetValueCounts": "facets.requests",
     "FacetedQuery": "facets.query",
     "FacetmarkError": "errors",
     "InputError": "errors",
     "MatchingValues": "facets.requests",
+    "View": "rdf.view",
+    "facets_of": "sources",
+    "load_query": "facets.storage",
+    "save_query": "facets.storage",
     "to_sparql": "facets.sparql",
 }
 

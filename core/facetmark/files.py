@@ -128,6 +128,12 @@ def write_whole(path: Path) -> Iterator[IO[bytes]]:
         raise InputError(f"{path}: cannot be written: {error.strerror or error}.") from None
 
 
+def require_writable(path: Path) -> None:
+    existing = next(place for place in (path, *path.absolute().parents) if place.exists())
+    if existing.is_dir() == (existing is path) or not os.access(existing, os.W_OK):
+        raise InputError(f"{path}: cannot be written: {existing} is in the way, or is not yours to change.")
+
+
 def _compressing(raw: IO[bytes], suffix: str) -> IO[bytes]:
     if suffix == ".gz":  # No name and no time in the header: the same content gives the same bytes.
         return cast(IO[bytes], gzip.GzipFile("", "wb", compresslevel=4, fileobj=raw, mtime=0))

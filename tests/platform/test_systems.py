@@ -10,8 +10,15 @@ import pytest
 
 from facetmark import InputError
 from facetmark_platform.systems.catalogue import find_systems, require_runner
-from tests.support.command import HOW_MANY, ITEMS, SLOW, assert_only_virtuosos_known_fault, assert_perfect, statuses
-from tests.support.services import missing
+from tests.support.command import (
+    HOW_MANY,
+    ITEMS,
+    SLOW,
+    assert_only_virtuosos_known_fault,
+    assert_perfect,
+    installed,
+    statuses,
+)
 
 ROOT = Path(__file__).parents[2]
 EXAMPLES = ROOT / "examples" / "systems"
@@ -19,15 +26,6 @@ SERVED = """command = ["oxigraph", "serve", "--bind", "127.0.0.1:{port}"]
 url = "http://127.0.0.1:{port}/query"
 """
 UPLOAD = '[load]\nprotocol = "graph-store"\nurl = "http://127.0.0.1:{port}/store"\n'
-
-
-def installed(name):
-    (system,) = find_systems(name)
-    try:
-        require_runner(system, "local")
-    except InputError as error:
-        missing(name, error)
-    return name
 
 
 def failed_checks(facetmark, *arguments):
@@ -161,4 +159,4 @@ def test_a_hobbit_description_gives_each_instance_its_own_parameters(tmp_path):
 def test_the_images_install_the_packages_dependencies():
     declared = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
     listed = [line for line in (ROOT / "docker" / "requirements.txt").read_text().splitlines() if line[0] != "#"]
-    assert sorted(name.partition(">")[0] for name in declared) == sorted([*listed, "docker"])
+    assert sorted(name.partition(">")[0] for name in declared) == sorted([*listed, "docker", "pandas", "SPARQLWrapper"])

@@ -10,6 +10,10 @@ from pathlib import Path
 
 import psutil
 
+from facetmark import InputError
+from facetmark_platform.systems.catalogue import find_systems, require_runner
+from tests.support.services import missing
+
 SHOP = """
 @prefix : <http://shop/> .
 :a a :Item ; :price 10 ; :colour "red" .
@@ -93,6 +97,15 @@ def assert_only_virtuosos_known_fault(experiment, tasks):
     assert (experiment["status"], len(experiment["tasks"])) == ("finished", tasks)
     assert {task["status"] for task in experiment["tasks"] if "subClassOf*" not in task["sparql"]} == {"correct"}
     assert experiment["kpis"]["retrieval"]["precision"] == 1
+
+
+def installed(name):
+    (system,) = find_systems(name)
+    try:
+        require_runner(system, "local")
+    except InputError as error:
+        missing(name, error)
+    return name
 
 
 def wait_for(condition, seconds=60):

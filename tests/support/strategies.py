@@ -3,7 +3,7 @@
 from hypothesis import strategies as st
 from pyoxigraph import Literal, NamedNode
 
-from facetmark import Count, FacetCounts, FacetedQuery, FacetPath, FacetValueCounts, MatchingValues
+from facetmark import BasePattern, Count, FacetCounts, FacetedQuery, FacetPath, FacetValueCounts, MatchingValues
 from facetmark.facets.constraints import term_text
 from facetmark.rdf.vocabulary import SUBCLASS_OF, TYPE, XSD
 
@@ -14,6 +14,10 @@ def typed(kind, *lexicals):
 
 NODES = [NamedNode(f"http://e/n{i}") for i in range(4)]
 PREDICATES = ["http://e/p", "http://e/value", TYPE, SUBCLASS_OF]
+BASES = [
+    BasePattern("?item <http://e/p> ?p . OPTIONAL { ?p <http://e/value> ?value }", "value"),
+    BasePattern("PREFIX e: <http://e/> ?p e:p/e:p ?item # to the end", "p"),
+]
 FAMILIES = [
     typed("integer", "1", "2", "-3", "16777217")
     + typed("int", "01")
@@ -60,9 +64,9 @@ def graphs_and_requests(draw, requests=6):
 
     def query():
         used = st.sampled_from(draw(st.lists(paths(), min_size=1, max_size=3)))
-        state = FacetedQuery(draw(st.sampled_from([None, None, NODES[0].value])))
+        state = FacetedQuery(draw(st.sampled_from([None, None, None, NODES[0].value, *BASES])))
         for _ in range(draw(st.integers(0, 3))):
-            path, click = draw(used), draw(st.sampled_from(range(7)))
+            path, click = draw(used), draw(st.sampled_from(range(8)))
             if click == 0:
                 state = state.exists(path)
             elif click in (1, 2):
@@ -71,6 +75,9 @@ def graphs_and_requests(draw, requests=6):
                 state = state.in_class(path, *draw(st.lists(nodes, min_size=1, max_size=2)))
             elif click in (4, 5):
                 state = (state.at_least, state.at_most)[click - 4](path, draw(ordered), strict=draw(st.booleans()))
+            elif click == 6 and (other := draw(paths())) != path:
+                # Oxigraph also holds <= true for any term with itself, so only the strict orders are drawn.
+                state = state.compares(path, draw(st.sampled_from(["<", ">", "=", "!="])), other)
             else:
                 state = state.between(path, draw(ordered), draw(ordered))
         prefixes = used.flatmap(lambda p: st.integers(0, len(p.steps)).map(lambda n: FacetPath(p.steps[:n])))

@@ -13,8 +13,8 @@ class DataGenerator(Component):
 
     def handle(self, message: Message) -> Message | None:
         match message:
-            case PrepareDataset(source=source):
-                self._dataset = prepare(source, self.folder, self.mailbox.progress)
+            case PrepareDataset(source=source, view=view):
+                self._dataset = prepare(source, self.folder, self.mailbox.progress, view)
                 return DatasetReady(dataset=self._dataset.info)
             case SendData(to="gold_standard"):
                 messages = 0

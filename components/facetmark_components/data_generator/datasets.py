@@ -14,6 +14,7 @@ from facetmark.files import plain_suffix, whole_lines, write_whole
 from facetmark.rdf.dataset import DatasetInfo, TripleHasher
 from facetmark.rdf.normalising import NormalisedData
 from facetmark.rdf.reading import FORMATS, find_files
+from facetmark.rdf.view import View
 from facetmark.wire.messages import TransportSettings
 from facetmark_components.data_generator.transport.dataset import generate
 
@@ -37,20 +38,22 @@ class Dataset:
         return whole_lines(self.path, _PIECE)
 
 
-def prepare(source: TransportSettings | list[Path], cache: Path, on_progress: OnProgress) -> Dataset:
+def prepare(
+    source: TransportSettings | list[Path], cache: Path, on_progress: OnProgress, view: View | None = None
+) -> Dataset:
     passed_over: list[Path] = []
     if isinstance(source, TransportSettings):
         inputs = [source.model_dump_json()]
     else:
         files, passed_over = find_files(source)
-        inputs = sorted(map(_fingerprint, files))
+        inputs = [repr(view), *sorted(map(_fingerprint, files))]
     path = cache / f"{cache_key(Path(__file__).parent, *inputs)}.nt"
     info = _cached(path)
     if info is None:
         info = (
             _generate(source, path, on_progress)
             if isinstance(source, TransportSettings)
-            else _read(source, path, on_progress)
+            else _read(source, view, path, on_progress)
         )
         with write_whole(path.with_suffix(".json")) as stream:
             stream.write(_Entry(info=info, size=path.stat().st_size).model_dump_json().encode())
@@ -98,9 +101,9 @@ def _generate(settings: TransportSettings, path: Path, on_progress: OnProgress) 
     return DatasetInfo(hash=hasher.hexdigest(), triples=hasher.triples, generator=settings.model_dump())
 
 
-def _read(paths: list[Path], path: Path, on_progress: OnProgress) -> DatasetInfo:
+def _read(paths: list[Path], view: View | None, path: Path, on_progress: OnProgress) -> DatasetInfo:
     on_progress("Reading data", 0, None)
-    data = NormalisedData(paths, lambda done: on_progress("Reading data", done, None))
+    data = NormalisedData(paths, lambda done: on_progress("Reading data", done, None), view)
     with write_whole(path) as stream:
         stream.writelines(data.pieces())
     return data.info()

@@ -12,7 +12,7 @@ Verdicts = Sequence[Verdict]
 Kpis = dict[str, Any]
 
 #: The classic limits for feeling instant, keeping a train of thought, and keeping attention.
-_LIMITS = {"within_100ms": 0.1, "within_1s": 1.0, "within_10s": 10.0}
+LIMITS = {"within_100ms": 0.1, "within_1s": 1.0, "within_10s": 10.0}
 
 
 def kpis(verdicts: Verdicts) -> Kpis:
@@ -60,7 +60,7 @@ def _responsiveness(verdicts: Verdicts) -> Kpis:
     steps: defaultdict[tuple[int, int], float] = defaultdict(float)
     for v in verdicts:
         steps[v.task.scenario, v.task.step] += v.charged_seconds if v.status in ("correct", "wrong") else math.inf
-    return {name: _ratio(sum(s <= limit for s in steps.values()), len(steps)) for name, limit in _LIMITS.items()}
+    return {name: _ratio(sum(s <= limit for s in steps.values()), len(steps)) for name, limit in LIMITS.items()}
 
 
 def _retrieval(verdicts: Verdicts) -> Kpis:

@@ -10,8 +10,8 @@ from facetmark.rdf.answers import Row, UnreadableAnswer, read_answer
 from facetmark.rdf.comparing import RowKey, difference, row_key
 from facetmark.rdf.values import as_number, value_key
 from facetmark.wire.messages import Outcome
+from facetmark.workload.choices import closest_valid_rows
 from facetmark.workload.tasks import Expected, SolvedTask, Task
-from facetmark_components.evaluation.choices import closest_valid_rows
 from facetmark_components.evaluation.counts import Counting
 
 Status = Literal["correct", "wrong", "late", "unanswered", "error"]

@@ -1,33 +1,36 @@
 """The gold standard on the bus."""
 
 import contextlib
+import math
 from collections.abc import Iterator
 from pathlib import Path
 
 from facetmark.cache import cache_key
 from facetmark.engine.engine import Engine
 from facetmark.errors import InputError
-from facetmark.facets.codec import request_from_json
 from facetmark.wire.component import Component
 from facetmark.wire.messages import (
-    Ask,
     Data,
     DataLoaded,
     DataSent,
     DataWanted,
     Drawn,
+    DrawnWorkload,
+    ExploreWorkload,
     Gold,
     ImportedWorkload,
     Message,
     OpenWorkload,
+    ProbeWorkload,
     SavedWorkload,
     SendGold,
-    TransportWorkload,
     WorkloadReady,
 )
 from facetmark.workload.file import read_header, read_workload, require_dataset, write_workload
-from facetmark.workload.tasks import GoldInfo, SolvedTask, Workload
+from facetmark.workload.probe import probe_tasks
+from facetmark.workload.tasks import Claim, GoldInfo, SolvedTask, Task, Workload
 from facetmark_components.gold_standard import faceted, imported
+from facetmark_components.gold_standard.claims import disputed
 from facetmark_components.gold_standard.oxigraph import Oxigraph
 from facetmark_components.gold_standard.source_terms import depends_on_normalising
 
@@ -68,25 +71,32 @@ class GoldStandard(Component):
         with contextlib.suppress(InputError):  # Not cached, or damaged.
             return read_workload(self._path)
         self.mailbox.send("controller", DataWanted())
+        if isinstance(source, ProbeWorkload):
+            return self._solve_imported(order, probe_tasks(order.dataset.triples), {})
         if isinstance(source, ImportedWorkload):
-            return self._solve_imported(order, source)
+            return self._solve_imported(order, source.tasks, source.claims)
         return self._solve_drawn(order, source)
 
-    def _solve_imported(self, order: OpenWorkload, source: ImportedWorkload) -> Workload:
+    def _solve_imported(self, order: OpenWorkload, tasks: list[Task], claims: dict[str, Claim]) -> Workload:
         oxigraph = Oxigraph()
         for piece in self._data():
             oxigraph.load(piece)
         solved: list[SolvedTask] = []
-        for task in source.tasks:
-            self.mailbox.progress("Computing gold answers", len(solved), len(source.tasks))
+        for task in tasks:
+            self.mailbox.progress("Computing gold answers", len(solved), len(tasks))
             solved.append(imported.solve(task, oxigraph))
-        gold = GoldInfo(made_by="oxigraph", check="none", confirmed=0)
-        warnings = imported.warnings(solved)
         return write_workload(
-            self._path, solved, order.dataset, kind="queries", seed=None, gold=gold, warnings=warnings
+            self._path,
+            solved,
+            order.dataset,
+            kind=order.source.kind,
+            seed=None,
+            gold=GoldInfo(made_by="oxigraph", check="none", confirmed=0),
+            disputed=disputed(solved, claims),
+            warnings=() if isinstance(order.source, ProbeWorkload) else imported.warnings(solved),
         )
 
-    def _solve_drawn(self, order: OpenWorkload, source: TransportWorkload) -> Workload:
+    def _solve_drawn(self, order: OpenWorkload, source: DrawnWorkload) -> Workload:
         oxigraph = Oxigraph()
 
         def pieces() -> Iterator[bytes]:
@@ -97,24 +107,27 @@ class GoldStandard(Component):
 
         engine = Engine(pieces())
         self.mailbox.send("controller", DataLoaded())
-        while isinstance(message := self.expect(Message), Ask):
-            self.mailbox.send("task_generator", faceted.tell(engine, request_from_json(message.request), message.most))
-        assert isinstance(message, Drawn), "the task generator asks, and then hands over its tasks"
+        while not isinstance(drawn := self.expect(Message), Drawn):
+            self.mailbox.send("task_generator", faceted.reply(engine, drawn))
 
-        solved = [faceted.solve(task, engine) for task in message.tasks]
+        max_rows = source.settings.max_rows if isinstance(source, ExploreWorkload) else math.inf
+        solved = [found for task in drawn.tasks if (found := faceted.solve(task, engine, max_rows))]
+        if all(found.task.warmup for found in solved):
+            raise InputError(f"Every task has an answer of more than {max_rows:,} rows. Raise --max-rows.")
         checked = faceted.to_confirm(solved, order.check)
         for done, task in enumerate(checked):
             self.mailbox.progress("Confirming gold answers", done, len(checked))
             faceted.confirm(task, oxigraph)
-        gold = GoldInfo(made_by="engine", check=order.check, confirmed=len(checked))
         return write_workload(
             self._path,
             solved,
             order.dataset,
-            kind="transport",
-            seed=source.seed,
-            gold=gold,
-            warnings=message.warnings,
+            kind=source.kind,
+            seed=(source.settings if isinstance(source, ExploreWorkload) else source).seed,
+            gold=GoldInfo(made_by="engine", check=order.check, confirmed=len(checked)),
+            too_large=len(drawn.tasks) - len(solved),
+            missing_chokepoints=drawn.missing_chokepoints,
+            warnings=drawn.warnings,
         )
 
     def _data(self) -> Iterator[bytes]:

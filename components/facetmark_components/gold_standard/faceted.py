@@ -1,12 +1,15 @@
 """Gold answers to faceted requests: made by the engine, confirmed by Oxigraph."""
 
+import math
+
+from facetmark.engine.analyser import analyse, join_size
 from facetmark.engine.engine import Engine
 from facetmark.errors import FacetmarkError
-from facetmark.facets.codec import request_from_json
+from facetmark.facets.codec import query_from_json, request_from_json
 from facetmark.facets.requests import COUNT, Request
 from facetmark.rdf.answers import json_size
 from facetmark.rdf.comparing import difference
-from facetmark.wire.messages import Told
+from facetmark.wire.messages import Analysed, Ask, Message, Told, Weigh, Weighed
 from facetmark.workload.tasks import Expected, GoldCheck, SolvedTask, Task
 from facetmark_components.gold_standard.oxigraph import Oxigraph
 
@@ -22,14 +25,27 @@ def tell(engine: Engine, request: Request, most: int) -> Told:
     return Told(total=size, rows=[tuple(column[place] for column in answer.columns) for place in places])
 
 
-def solve(task: Task, engine: Engine) -> SolvedTask:
+def reply(engine: Engine, question: Message) -> Message:
+    """Answer one of the task generator's questions."""
+    if isinstance(question, Ask):
+        return tell(engine, request_from_json(question.request), question.most)
+    if isinstance(question, Weigh):
+        return Weighed(join_size=join_size(engine.graph, query_from_json(question.query)))
+    return Analysed(found=analyse(engine.graph))
+
+
+def solve(task: Task, engine: Engine, max_rows: float = math.inf) -> SolvedTask | None:
+    """None if the answer has too many rows."""
     assert task.request is not None, "a drawn task has its request"
     answer = engine.answer(request_from_json(task.request))
+    if answer.size > max_rows:
+        return None
     counts = (COUNT,) if task.kind == "count" else ()
-    return SolvedTask(
-        task=task,
-        expected=Expected(variables=answer.variables, rows=answer.rows, counts=counts, size=json_size(answer)),
+    # The rows are ours and need no checking, which would take longer than finding them did.
+    expected = Expected.model_construct(
+        variables=answer.variables, rows=answer.rows, counts=counts, size=json_size(answer)
     )
+    return SolvedTask(task=task, expected=expected)
 
 
 def to_confirm(tasks: list[SolvedTask], check: GoldCheck) -> list[SolvedTask]:

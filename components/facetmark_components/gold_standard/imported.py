@@ -5,10 +5,10 @@ from itertools import groupby
 
 from facetmark.errors import InputError
 from facetmark.rdf.answers import Row, UnreadableAnswer, json_size
+from facetmark.rdf.query_text import QueryText, ordering_extension
 from facetmark.rdf.terms import literal_parts
 from facetmark.rdf.values import ordered_value, value_key
 from facetmark.rdf.vocabulary import XSD
-from facetmark.workload.query_text import QueryText, ordering_extension
 from facetmark.workload.tasks import Choice, Expected, SolvedTask, Task
 from facetmark_components.gold_standard.oxigraph import Oxigraph
 

@@ -1,8 +1,8 @@
 """Which tasks cannot be put to a store that holds the user's files as they are."""
 
 from facetmark.rdf.dataset import DatasetInfo
+from facetmark.rdf.query_text import QueryText
 from facetmark.rdf.vocabulary import DEFAULT_BASE, SKOLEM
-from facetmark.workload.query_text import QueryText
 from facetmark.workload.tasks import SolvedTask
 
 _SEE_BLANK_NODES = ("ISBLANK", "ISIRI", "ISURI")
@@ -27,4 +27,6 @@ def depends_on_normalising(solved: SolvedTask, dataset: DatasetInfo) -> bool:
 
     # Answers compare by value, so a respelt literal matters only where it is matched, inspected or merged.
     sees_spelling = any(query.matched_literals()) or query.find(*_SEE_SPELLING) is not None
-    return reads(dataset.merged_predicates) or (sees_spelling and reads(dataset.rewritten_predicates))
+    return reads(dataset.merged_predicates + dataset.viewed_predicates) or (
+        sees_spelling and reads(dataset.rewritten_predicates)
+    )

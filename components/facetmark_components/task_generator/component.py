@@ -1,9 +1,25 @@
 """The task generator on the bus."""
 
-from facetmark.facets.codec import request_to_json
+from facetmark.facets.codec import query_to_json, request_to_json
+from facetmark.facets.query import FacetedQuery
 from facetmark.facets.requests import Request
+from facetmark.facets.schema import Schema
 from facetmark.wire.component import Component
-from facetmark.wire.messages import Ask, Draw, Message, Play, Told
+from facetmark.wire.messages import (
+    Analyse,
+    Analysed,
+    Ask,
+    Draw,
+    ExploreWorkload,
+    Message,
+    Play,
+    Told,
+    TransportWorkload,
+    Weigh,
+    Weighed,
+)
+from facetmark_components.task_generator.explore.ground import Oracle
+from facetmark_components.task_generator.explore.workload import draw_explore
 from facetmark_components.task_generator.player import Player
 from facetmark_components.task_generator.transport.workload import draw_workload
 
@@ -13,9 +29,11 @@ class TaskGenerator(Component):
 
     def handle(self, message: Message) -> Message | None:
         match message:
-            case Draw(source=source, dataset=dataset):
-                drawn = draw_workload(source, dataset, self._ask, self.mailbox.progress)
-                self.mailbox.send("gold_standard", drawn)
+            case Draw(source=ExploreWorkload(settings=settings), dataset=dataset):
+                oracle = Oracle(self._ask, self._schema, self._join_size)
+                self.mailbox.send("gold_standard", draw_explore(settings, dataset, oracle, self.mailbox.progress))
+            case Draw(source=TransportWorkload() as source, dataset=dataset):
+                self.mailbox.send("gold_standard", draw_workload(source, dataset, self._ask, self.mailbox.progress))
             case Play():
                 return Player(self.mailbox, message).play()
         return None
@@ -23,3 +41,11 @@ class TaskGenerator(Component):
     def _ask(self, request: Request, most: int) -> Told:
         self.mailbox.send("gold_standard", Ask(request=request_to_json(request), most=most))
         return self.expect(Told)
+
+    def _schema(self) -> Schema:
+        self.mailbox.send("gold_standard", Analyse())
+        return self.expect(Analysed).found
+
+    def _join_size(self, query: FacetedQuery) -> float:
+        self.mailbox.send("gold_standard", Weigh(query=query_to_json(query)))
+        return self.expect(Weighed).join_size

@@ -11,8 +11,9 @@ from facetmark.facets.paths import FacetPath
 from facetmark.facets.query import FacetedQuery
 from facetmark.facets.requests import FacetValueCounts, MatchingValues
 from facetmark.rdf.terms import parse_term
-from facetmark.rdf.values import as_number, ordered_value
+from facetmark.rdf.values import as_number
 from facetmark.rdf.vocabulary import SUBCLASS_OF, TYPE
+from facetmark_components.task_generator.bounds import ascending, quantile
 from facetmark_components.task_generator.walk import Effect, Move, NoChoice, Walk
 
 Term = NamedNode | Literal
@@ -61,7 +62,7 @@ def interval(*paths: FacetPath, effect: Effect = Effect.NARROW) -> Move:
             values = _ordered(walk, state, path)
             share = walk.share(0.4, 0.7) if len(paths) == 1 else walk.share(0.5, 0.8)
             start = walk.chance.between(0, 1 - share)
-            state = state.between(path, _at(values, start), _at(values, start + share))
+            state = state.between(path, quantile(values, start), quantile(values, start + share))
         return state
 
     return Move(draw, effect)
@@ -75,7 +76,7 @@ def lower_bound(path: FacetPath, *, strict: bool = False) -> Move:
     """Set the lower bound, or raise it."""
 
     def draw(walk: Walk) -> FacetedQuery:
-        bound = _at(_ordered(walk, walk.state, path), walk.share(0.05, 0.5))
+        bound = quantile(_ordered(walk, walk.state, path), walk.share(0.05, 0.5))
         return walk.state.at_least(path, bound, strict=strict)
 
     return Move(draw, Effect.NARROW)
@@ -85,7 +86,7 @@ def upper_bound(path: FacetPath, *, strict: bool = False) -> Move:
     """Set the upper bound, or lower it."""
 
     def draw(walk: Walk) -> FacetedQuery:
-        bound = _at(_ordered(walk, walk.state, path), walk.share(0.45, 0.95))
+        bound = quantile(_ordered(walk, walk.state, path), walk.share(0.45, 0.95))
         return walk.state.at_most(path, bound, strict=strict)
 
     return Move(draw, Effect.NARROW)
@@ -98,7 +99,7 @@ def eased_lower_bound(path: FacetPath, *, strict: bool = False) -> Move:
         low = next(c.low for c in walk.state.constraints if isinstance(c, Range) and c.path == path)
         assert low is not None, "an earlier step set the bound"
         below = _unbounded(walk.state, path).at_most(path, parse_term(low.term), strict=True)
-        bound = _at(_ordered(walk, below, path), walk.share(0, 0.6))
+        bound = quantile(_ordered(walk, below, path), walk.share(0, 0.6))
         return walk.state.at_least(path, bound, strict=strict)
 
     return Move(draw, Effect.CHANGE)
@@ -166,15 +167,10 @@ def _popular(
 
 def _ordered(walk: Walk, state: FacetedQuery, path: FacetPath) -> list[str]:
     """Values at the path that can bound a range, in ascending order and all of one kind."""
-    rows = walk.ask(MatchingValues(walk.prospect(state).focus_on(path))).rows
-    values = [(term, found.family) for (term,) in rows if term and (found := ordered_value(term))]
+    values = ascending(walk.ask(MatchingValues(walk.prospect(state).focus_on(path))).rows)
     if not values:
         raise NoChoice
-    return [term for term, family in values if family == values[len(values) // 2][1]]
-
-
-def _at(values: list[str], quantile: float) -> Term:
-    return parse_term(values[min(int(quantile * len(values)), len(values) - 1)])
+    return values
 
 
 def _unbounded(state: FacetedQuery, path: FacetPath) -> FacetedQuery:

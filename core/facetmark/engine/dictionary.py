@@ -36,6 +36,8 @@ class Dictionary:
             else:
                 texts.append(text)
         texts.sort()
+        #: Literals start with a quote, which sorts before the bracket of an IRI.
+        self.iri_span = bisect_left(texts, "<"), len(texts)
         self._runs = []
         for (family, scale), entries in sorted(ordered.items(), key=lambda item: item[0]):
             entries.sort()
@@ -54,6 +56,10 @@ class Dictionary:
     def texts(self, ids: Ids) -> list[str]:
         found: list[str] = self._texts.take(ids).tolist()
         return found
+
+    def ordered_spans(self) -> list[tuple[str, Span]]:
+        """The family and the ids of each group of values that is totally ordered."""
+        return [(run.family, (run.start, run.start + len(run.amounts))) for run in self._runs]
 
     def spans(self, wanted: Range) -> list[Span]:
         """The ids of all values in the range, as half-open spans."""

@@ -1,6 +1,7 @@
 """One predicate's triples in one direction, as adjacency arrays."""
 
 import numpy as np
+from numpy.typing import NDArray
 
 from facetmark.engine.dictionary import Span
 from facetmark.engine.ids import NO_IDS, Ids, Mask, distinct_pairs, firsts
@@ -55,6 +56,12 @@ class Edges:
         bounds = self._starts.take(self.sources.searchsorted(np.array(spans, np.int32)))
         pieces = [self.targets[first:end] for first, end in bounds.tolist()]
         return pieces[0] if len(pieces) == 1 else np.concatenate([NO_IDS, *pieces])
+
+    def sums(self, weights: NDArray[np.float64] | None) -> NDArray[np.float64]:
+        """For each source, the sum of its targets' weights. Without weights, how many targets it has."""
+        if weights is None:
+            return np.diff(self._starts).astype(np.float64)
+        return np.add.reduceat(weights.take(self.targets), self._starts[:-1])
 
     def _slots(self, ids: Ids) -> Ids:
         """Each id's place in `sources`, or -1."""

@@ -2,13 +2,18 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from functools import cached_property
 from itertools import count
 
 import numpy as np
+from pyoxigraph import QuerySolutions, RdfFormat, Store
 
 from facetmark.engine.dictionary import Dictionary
 from facetmark.engine.edges import NO_EDGES, Edges
 from facetmark.engine.ids import NO_IDS, Ids, distinct, firsts
+from facetmark.errors import InputError
+from facetmark.facets.base import BasePattern
+from facetmark.rdf.values import canonical
 from facetmark.rdf.vocabulary import SUBCLASS_OF
 
 
@@ -28,6 +33,7 @@ class Graph:
         order = predicates.argsort(kind="stable")
         starts = np.flatnonzero(firsts(predicates[order]))
         self.predicates = [text[1:-1] for text in self.dictionary.texts(predicates[order[starts]])]
+        self._bases: dict[BasePattern, tuple[Ids, bool]] = {}
         self._edges: dict[tuple[str, bool], Edges] = {}
         for predicate, rows in zip(self.predicates, np.split(order, starts)[1:], strict=True):
             self._edges[predicate, False] = Edges(subjects[rows], objects[rows])
@@ -44,3 +50,27 @@ class Graph:
             frontier = set(down.targets_of(np.array(list(frontier), np.int32)).tolist()) - found
             found |= frontier
         return np.array(sorted(found), np.int32)
+
+    def matching(self, base: BasePattern, *, all_known: bool) -> Ids:
+        """The terms of a base pattern. With `all_known`, one that the data lacks would be lost, so it is refused."""
+        if base not in self._bases:
+            solutions = self._oxigraph.query(base.select)
+            assert isinstance(solutions, QuerySolutions), "it is a SELECT query"
+            texts = {canonical(str(solution[0])) for solution in solutions}
+            ids = np.sort(self.dictionary.ids(texts))
+            self._bases[base] = ids, len(ids) == len(texts)
+        ids, is_complete = self._bases[base]
+        if all_known and not is_complete:
+            raise InputError(f"The base pattern makes up terms that are not in the data: {base.pattern}")
+        return ids
+
+    @cached_property
+    def _oxigraph(self) -> Store:
+        """A second copy of the data, made only when a base is given as SPARQL."""
+        store = Store()
+        for predicate in self.predicates:
+            edges = self.edges(predicate, False)
+            owners, objects = edges.expand(edges.sources)
+            pairs = zip(self.dictionary.texts(edges.sources[owners]), self.dictionary.texts(objects), strict=True)
+            store.load("".join(f"{s} <{predicate}> {o} .\n" for s, o in pairs), RdfFormat.N_TRIPLES, lenient=True)
+        return store

@@ -10,7 +10,8 @@ from facetmark.engine.dictionary import Span
 from facetmark.engine.edges import Edges
 from facetmark.engine.graph import Graph
 from facetmark.engine.ids import Ids, Mask, members
-from facetmark.facets.constraints import Differs, Equals, Range, SubclassOf
+from facetmark.facets.base import BasePattern
+from facetmark.facets.constraints import Compares, Differs, Equals, Range, SubclassOf
 from facetmark.facets.paths import FacetPath, Step
 from facetmark.facets.query import FacetedQuery
 from facetmark.rdf.vocabulary import TYPE
@@ -58,6 +59,9 @@ class Tree:
         self._nodes: dict[tuple[Step, ...], Node] = {(): root}
         for path in (query.focus, *also):
             self.node(path.steps)
+        self.comparisons = [c for c in query.constraints if isinstance(c, Compares)]
+        for comparison in self.comparisons:
+            self.node(comparison.other.steps)
         for constraint in query.constraints:
             node = self.node(constraint.path.steps)
             if isinstance(constraint, Equals):
@@ -68,7 +72,9 @@ class Tree:
                 node.excluded = graph.dictionary.ids(constraint.terms)
             elif isinstance(constraint, Range):
                 node.spans = graph.dictionary.spans(constraint)
-        if query.base is not None:
+        if isinstance(query.base, BasePattern):
+            self._allow(root, graph.matching(query.base, all_known=not root.links))
+        elif query.base is not None:
             self._link(root, Step(TYPE)).allowed = graph.dictionary.ids([f"<{query.base}>"])
         elif all(steps[0].backward for steps in self._nodes if steps):
             self._allow(root, graph.subjects)
@@ -78,12 +84,13 @@ class Tree:
             self._nodes[steps] = self._link(self.node(steps[:-1]), steps[-1])
         return self._nodes[steps]
 
-    def route(self, start: FacetPath, end: FacetPath) -> list[Link]:
-        """The links from one node to another: up to their common ancestor, and down again."""
+    def route(self, start: FacetPath, end: FacetPath) -> list[tuple[Node, Link]]:
+        """Each node on the way, with its link onward: up to the common ancestor, and down again."""
         here, links = start.steps, []
         while here != end.steps:
             there = end.steps[: len(here) + 1] if end.steps[: len(here)] == here else here[:-1]
-            links.append(next(link for link in self.node(here).links if link.to is self.node(there)))
+            node = self.node(here)
+            links.append((node, next(link for link in node.links if link.to is self.node(there))))
             here = there
         return links
 

@@ -1,9 +1,13 @@
 """Requests as JSON, for the bus and for workload files."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import asdict
 from typing import Any
 
 from facetmark.errors import InputError, describe
-from facetmark.facets.constraints import Constraint, Differs, Equals, Exists, Range, SubclassOf
+from facetmark.facets.base import BasePattern
+from facetmark.facets.constraints import Compares, Constraint, Differs, Equals, Exists, Range, SubclassOf
 from facetmark.facets.paths import ROOT, FacetPath
 from facetmark.facets.query import FacetedQuery
 from facetmark.facets.requests import (
@@ -26,37 +30,51 @@ _ASKS: dict[str, type[Request]] = {
 }
 
 
-def request_to_json(request: Request) -> Json:
-    query = request.query
-    document: Json = {
-        "ask": next(name for name, kind in _ASKS.items() if isinstance(request, kind)),
-        "base": None if query.base is None else {"class": query.base},
+def query_to_json(query: FacetedQuery) -> Json:
+    base = query.base
+    return {
+        "base": asdict(base) if isinstance(base, BasePattern) else base and {"class": base},
         "where": [_constraint_to_json(constraint) for constraint in query.constraints],
         "focus": _path_to_json(query.focus),
     }
+
+
+def request_to_json(request: Request) -> Json:
+    document = {"ask": next(name for name, kind in _ASKS.items() if isinstance(request, kind))} | query_to_json(
+        request.query
+    )
     if isinstance(request, FacetRequest):
-        document |= {
-            "path": _path_to_json(request.path),
-            "backward": request.backward,
-            "facet": request.facet,
-        }
+        document |= {"path": _path_to_json(request.path), "backward": request.backward, "facet": request.facet}
     return document
 
 
-def request_from_json(document: Json) -> Request:
-    """Rebuilds the request through the query's own methods, so that every term and IRI is checked."""
-    try:
+def query_from_json(document: Json) -> FacetedQuery:
+    """Rebuilds the query through its own methods, so that every term and IRI is checked."""
+    with _malformed():
         base = document["base"]
-        query = FacetedQuery(base and base["class"], focus=_path_from_json(document["focus"]))
+        base = base and (base["class"] if "class" in base else BasePattern(**base))
+        query = FacetedQuery(base, focus=_path_from_json(document["focus"]))
         for constraint in document["where"]:
             query = _apply(query, constraint)
+        return query
+
+
+def request_from_json(document: Json) -> Request:
+    query = query_from_json(document)
+    with _malformed():
         kind = _ASKS[document["ask"]]
         if issubclass(kind, FacetRequest):
             path = _path_from_json(document["path"])
             return kind(query, path, backward=bool(document["backward"]), facet=document["facet"])
         return kind(query)
+
+
+@contextmanager
+def _malformed() -> Iterator[None]:
+    try:
+        yield
     except (KeyError, TypeError, AttributeError) as error:
-        raise InputError(f"The request is malformed ({describe(error)}).") from None
+        raise InputError(f"The query is malformed ({describe(error)}).") from None
 
 
 def _path_to_json(path: FacetPath) -> list[Json]:
@@ -81,6 +99,8 @@ def _constraint_to_json(constraint: Constraint) -> Json:
             return {"op": "differs", "path": path, "terms": list(terms)}
         case SubclassOf(terms=terms):
             return {"op": "in_class", "path": path[:-1], "classes": [term[1:-1] for term in terms]}
+        case Compares(operator=operator, other=other):
+            return {"op": "compares", "path": path, "operator": operator, "other": _path_to_json(other)}
         case Range(low=low, high=high):
             return {
                 "op": "range",
@@ -101,10 +121,12 @@ def _apply(query: FacetedQuery, constraint: Json) -> FacetedQuery:
             return query.differs(path, *map(parse_term, constraint["terms"]))
         case "in_class":
             return query.in_class(path, *constraint["classes"])
+        case "compares":
+            return query.compares(path, constraint["operator"], _path_from_json(constraint["other"]))
         case "range":
-            if low := constraint["low"]:
+            if low := constraint.get("low"):
                 query = query.at_least(path, parse_term(low["term"]), strict=bool(low["strict"]))
-            if high := constraint["high"]:
+            if high := constraint.get("high"):
                 query = query.at_most(path, parse_term(high["term"]), strict=bool(high["strict"]))
             return query
-    raise InputError(f"The request has the unknown constraint {constraint['op']!r}.")
+    raise InputError(f"The query has the unknown constraint {constraint['op']!r}.")

@@ -1,5 +1,6 @@
 """The conditions that a query puts on the node at the end of a path. Terms are canonical N-Triples text."""
 
+import typing
 from dataclasses import dataclass
 from datetime import date, time, timedelta
 from decimal import Decimal
@@ -67,7 +68,29 @@ class Range:
         return next(_family(bound, self.path) for bound in (self.low, self.high) if bound)
 
 
-Constraint = Exists | Equals | Differs | SubclassOf | Range
+Operator = typing.Literal["<", "<=", "=", "!=", ">=", ">"]
+
+
+@dataclass(frozen=True)
+class Compares:
+    """Holds between two nodes. `=` and `!=` are about terms, and the others about values."""
+
+    path: FacetPath
+    operator: Operator
+    other: FacetPath
+
+    def __post_init__(self) -> None:
+        if self.operator not in typing.get_args(Operator):
+            raise InputError(f"{self.operator!r} is no comparison. Use one of {' '.join(typing.get_args(Operator))}.")
+        if self.path == self.other:
+            raise InputError(f"{self.path} is compared with itself. Give one of the two an alias.")
+
+
+Constraint = Exists | Equals | Differs | SubclassOf | Range | Compares
+
+
+def paths_of(constraint: Constraint) -> tuple[FacetPath, ...]:
+    return (constraint.path, constraint.other) if isinstance(constraint, Compares) else (constraint.path,)
 
 
 def term_text(value: TermLike) -> str:

@@ -4,42 +4,47 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
+from decimal import Decimal
 from typing import TypeVar
 
 from pyoxigraph import NamedNode
 
 from facetmark.errors import InputError
+from facetmark.facets.base import BasePattern
 from facetmark.facets.constraints import (
     Bound,
+    Compares,
     Constraint,
     Differs,
     Equals,
     Exists,
+    Operator,
     Range,
     SubclassOf,
     TermLike,
+    paths_of,
     term_text,
 )
 from facetmark.facets.paths import ROOT, FacetPath
 from facetmark.rdf.terms import checked_iri
-from facetmark.rdf.vocabulary import TYPE
+from facetmark.rdf.vocabulary import GEO, TYPE
 
 C = TypeVar("C", bound=Constraint)
 
 
 @dataclass(frozen=True)
 class FacetedQuery:
-    """The instances of the class `base` (or all subjects) that meet every constraint, seen from `focus`.
+    """The items of `base` (a class, a pattern, or all subjects) that meet every constraint, seen from `focus`.
 
     A path has at most one constraint of each kind, so the same clicks in any order give an equal query.
     """
 
-    base: str | None = None
+    base: str | BasePattern | None = None
     constraints: tuple[Constraint, ...] = field(default=(), kw_only=True)
     focus: FacetPath = field(default=ROOT, kw_only=True)
 
     def __post_init__(self) -> None:
-        if self.base is not None:
+        if self.base is not None and not isinstance(self.base, BasePattern):
             object.__setattr__(self, "base", checked_iri(self.base))
 
     def exists(self, path: FacetPath) -> FacetedQuery:
@@ -75,10 +80,23 @@ class FacetedQuery:
         """Replace the path's range by one that includes both bounds."""
         return self._with(Range(path, Bound(term_text(low), False), Bound(term_text(high), False)))
 
+    def within(self, path: FacetPath, *, south: float, west: float, north: float, east: float) -> FacetedQuery:
+        """The path leads to something whose `geo:lat` and `geo:long` lie in the box."""
+        if not (south <= north and west <= east):
+            raise InputError("A box needs south <= north and west <= east. It cannot cross the 180th meridian.")
+        query = self
+        for name, bounds in (("lat", (south, north)), ("long", (west, east))):
+            query = query.between(path.forward(GEO + name), *(Decimal(str(bound)) for bound in bounds))
+        return query
+
+    def compares(self, path: FacetPath, operator: Operator, other: FacetPath) -> FacetedQuery:
+        """The two paths lead to nodes that compare so. Replaces an earlier comparison of the first with the second."""
+        return self._with(Compares(path, operator, other))
+
     def without(self, path: FacetPath) -> FacetedQuery:
         """Drop the constraints on the path and on all that continue it."""
         depth = len(path.steps)
-        kept = tuple(c for c in self.constraints if c.path.steps[:depth] != path.steps)
+        kept = tuple(c for c in self.constraints if all(p.steps[:depth] != path.steps for p in paths_of(c)))
         return replace(self, constraints=kept)
 
     def focus_on(self, path: FacetPath) -> FacetedQuery:
@@ -89,9 +107,8 @@ class FacetedQuery:
         return next((c for c in self.constraints if isinstance(c, kind) and c.path == path), None)
 
     def _with(self, new: Constraint) -> FacetedQuery:
-        old = self._find(type(new), new.path)
-        constraints = [new, *(c for c in self.constraints if c is not old)]
-        return replace(self, constraints=tuple(sorted(constraints, key=lambda c: (c.path, type(c).__name__))))
+        by_place = {(paths_of(c), type(c).__name__): c for c in (*self.constraints, new)}
+        return replace(self, constraints=tuple(by_place[place] for place in sorted(by_place)))
 
 
 def _terms(path: FacetPath, values: Iterable[TermLike], earlier: tuple[str, ...]) -> tuple[str, ...]:

@@ -1,13 +1,17 @@
 """The four things that can be asked of a faceted query, and the variables of their answers."""
 
 import re
+import unicodedata
 from dataclasses import KW_ONLY, dataclass
 
+from facetmark.facets.base import BasePattern
 from facetmark.facets.paths import ROOT, FacetPath
 from facetmark.facets.query import FacetedQuery
 from facetmark.rdf.terms import checked_iri
 
 FACET, VALUE, COUNT = "facet", "value", "count"
+
+_ACCENTS = dict.fromkeys(range(0x300, 0x370))
 
 
 @dataclass(frozen=True)
@@ -63,7 +67,11 @@ def variables(request: Request) -> tuple[str, ...]:
 
 def node_name(query: FacetedQuery, path: FacetPath) -> str:
     """What a person would call the node at the end of a path. Two nodes may get the same name."""
-    iri = path.steps[-1].predicate if path.steps else query.base or ""
-    word = re.sub(r"[^A-Za-z0-9_]|^[0-9_]+", "", re.split("[/#:]", iri)[-1]) or "item"
+    base = query.base.variable if isinstance(query.base, BasePattern) else query.base
+    iri = path.steps[-1].predicate if path.steps else base or ""
+    words = re.findall(
+        r"[A-Za-z][A-Za-z0-9]*", unicodedata.normalize("NFKD", re.split("[/#:]", iri)[-1]).translate(_ACCENTS)
+    )
+    word = "".join(part[0].upper() + part[1:] for part in words) or "item"
     name = word[0].lower() + word[1:] + ("Of" if path.steps and path.steps[-1].backward else "")
     return "item" + name.title() if name in (FACET, VALUE, COUNT) else name

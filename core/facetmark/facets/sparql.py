@@ -4,7 +4,8 @@ import re
 from collections import defaultdict
 from dataclasses import replace
 
-from facetmark.facets.constraints import Constraint, Differs, Equals, Exists, Range, SubclassOf
+from facetmark.facets.base import BasePattern
+from facetmark.facets.constraints import Compares, Constraint, Differs, Equals, Exists, Range, SubclassOf, paths_of
 from facetmark.facets.paths import ROOT, FacetPath
 from facetmark.facets.query import FacetedQuery
 from facetmark.facets.requests import (
@@ -15,6 +16,7 @@ from facetmark.facets.requests import (
     Request,
     node_name,
 )
+from facetmark.facets.selection import Selection
 from facetmark.rdf.terms import is_typed
 from facetmark.rdf.vocabulary import PREFIXES, SUBCLASS_OF, TYPE
 
@@ -25,25 +27,51 @@ _LIKE_A_CODE_POINT = re.compile(r"\\\\([uU])?")
 
 def to_sparql(request: Request) -> str:
     """The query whose result is the request's answer, on data with canonical literals."""
+    return selection_sparql(Selection(request))
+
+
+def selection_sparql(selection: Selection) -> str:
+    request = selection.request
     writer = _Writer(request.query)
     focus = writer.variable(request.query.focus)
-    grouping = ""
+    ending = []
     if isinstance(request, MatchingValues):
         select, body = f"DISTINCT {focus}", writer.pattern(request.query)
+        if selection.without:
+            chosen = _braced(writer.pattern(selection.without.query))
+            body += ["MINUS {", f"  SELECT DISTINCT {focus}", *("  " + line for line in chosen), "}"]
     elif isinstance(request, Count):
         select, body = f"(COUNT(DISTINCT {focus}) AS ?count)", writer.pattern(request.query)
     else:
         keys, counted = ("?facet", "?value") if isinstance(request, FacetCounts) else ("?facet ?value", focus)
         select, body = f"{keys} (COUNT(DISTINCT {counted}) AS ?count)", writer.facet_pattern(request)
-        grouping = f"\nGROUP BY {keys}"
+        ending.append(f"GROUP BY {keys}")
+    if selection.order != ():
+        order = [f"DESC(?{name})" if descending else f"?{name}" for name, descending in selection.order or ()]
+        ending.append(f"ORDER BY {' '.join(order) or 'RAND()'}")
+    ending += [f"LIMIT {selection.limit}"] * (selection.limit is not None)
+    ending += [f"OFFSET {selection.offset}"] * bool(selection.offset)
     prologue = "".join(f"PREFIX {prefix}: <{PREFIXES[prefix]}>\n" for prefix in sorted(writer.prefixes))
-    return f"{prologue}SELECT {select}\nWHERE " + "\n".join(_braced(body)) + grouping
+    return f"{prologue}SELECT {select}\nWHERE " + "\n".join([*_braced(body), *ending])
 
 
 def required_extensions(request: Request) -> tuple[str, ...]:
     """The orderings that the request's query relies on and SPARQL 1.1 does not define."""
     families = {c.family for c in request.query.constraints if isinstance(c, Range)}
     return tuple(f"{family}-order" for family in sorted(families - {"number", "dateTime"}))
+
+
+def _conditions(query: FacetedQuery) -> defaultdict[FacetPath, list[Constraint]]:
+    """What each node must meet beyond existing. Ticked values make a filter on excluded ones needless."""
+    conditions: defaultdict[FacetPath, list[Constraint]] = defaultdict(list)
+    for constraint in query.constraints:
+        if not isinstance(constraint, Exists | Compares):
+            conditions[constraint.path].append(constraint)
+    for path, own in conditions.items():
+        match own:  # Constraints are sorted by the name of their kind.
+            case [Differs(terms=excluded), Equals(terms=ticked), *rest] if not set(ticked) <= set(excluded):
+                own[:] = [Equals(path, tuple(term for term in ticked if term not in excluded)), *rest]
+    return conditions
 
 
 def _braced(lines: list[str]) -> list[str]:
@@ -67,10 +95,11 @@ class _Writer:
     def pattern(self, query: FacetedQuery, source: FacetPath | None = None, *, leaves: bool = False) -> list[str]:
         """The query's graph pattern. The caller adds an edge at `source`, which `leaves` it or enters it."""
         named = {query.focus} if source is None else {query.focus, source}
-        conditions = defaultdict(list)
-        for constraint in query.constraints:
-            if not isinstance(constraint, Exists):
-                conditions[constraint.path].append(constraint)
+        if isinstance(query.base, BasePattern):
+            named.add(ROOT)
+        comparisons = [c for c in query.constraints if isinstance(c, Compares)]
+        named.update(*map(paths_of, comparisons))
+        conditions = _conditions(query)
         ends = named | {constraint.path for constraint in query.constraints}
         paths = sorted({FacetPath(end.steps[:n]) for end in ends for n in range(len(end.steps) + 1)})
         parents = {FacetPath(path.steps[:-1]) for path in paths[1:]}
@@ -78,7 +107,7 @@ class _Writer:
         nodes = {}
         for path in paths:
             match conditions[path]:
-                case [Equals(terms=(term,))] if path not in named and path not in parents:
+                case [Equals(terms=(term,))] if path not in named and (path not in parents or term[0] == "<"):
                     nodes[path] = self._term(term)
                     conditions[path].clear()
                 case _:
@@ -86,7 +115,11 @@ class _Writer:
 
         lines = []
         is_subject = (leaves and source == ROOT) or any(not path.steps[0].backward for path in paths[1:])
-        if query.base is not None:
+        if isinstance(query.base, BasePattern):
+            own = "?" + query.base.variable
+            renamed = f"SELECT ({own} AS {nodes[ROOT]}) WHERE {{ {query.base.select} }}"
+            lines.append(f"{{ {query.base.select if own == nodes[ROOT] else renamed} }}")
+        elif query.base is not None:
             lines.append(f"{nodes[ROOT]} a {self._iri(query.base)} .")
         elif not is_subject:
             lines.append(f"{nodes[ROOT]} {self._fresh('anyPredicate')} {self._fresh('anyObject')} .")
@@ -98,6 +131,10 @@ class _Writer:
             for condition in conditions[path]:
                 lines += self._joins(nodes[path], condition)
                 filters += self._filters(nodes[path], condition)
+        for comparison in comparisons:
+            left, right = nodes[comparison.path], nodes[comparison.other]
+            test = {"=": "sameTerm({}, {})", "!=": "!sameTerm({}, {})"}.get(comparison.operator)
+            filters.append(f"FILTER({test.format(left, right) if test else f'{left} {comparison.operator} {right}'})")
         return list(dict.fromkeys(lines)) + filters
 
     def facet_pattern(self, request: FacetRequest) -> list[str]:
@@ -105,9 +142,9 @@ class _Writer:
         query, source = request.query, self.variable(request.path)
         own = defaultdict(list)
         for constraint in query.constraints:
-            steps = constraint.path.steps
-            if steps and steps[:-1] == request.path.steps and steps[-1].backward == request.backward:
-                own[steps[-1].predicate].append(constraint)
+            for steps in (path.steps for path in paths_of(constraint)):
+                if steps and steps[:-1] == request.path.steps and steps[-1].backward == request.backward:
+                    own[steps[-1].predicate].append(constraint)
 
         def branch(facet: str | None) -> list[str]:
             kept = tuple(c for c in query.constraints if facet is None or c not in own.get(facet, ()))

@@ -9,7 +9,7 @@ from typing import Any
 import orjson
 
 from facetmark.errors import FacetmarkError
-from facetmark.rdf.terms import literal_text
+from facetmark.rdf.terms import literal_parts, literal_text
 
 Row = tuple[str | None, ...]
 
@@ -61,6 +61,20 @@ def read_answer(payload: bytes, variables: Sequence[str] | None = None) -> Answe
     except (KeyError, TypeError, AttributeError):
         raise UnreadableAnswer("the answer is JSON, but not in the SPARQL 1.1 results format") from None
     return Answer(names, columns, len(bindings))
+
+
+def write_answer(variables: Sequence[str], rows: Sequence[Row]) -> bytes:
+    """SPARQL 1.1 JSON results."""
+
+    def cell(term: str) -> dict[str, str]:
+        parts = literal_parts(term)
+        if parts is None:
+            return {"type": "uri", "value": term[1:-1]}
+        extra = {"datatype": parts.datatype, "xml:lang": parts.language}
+        return {"type": "literal", "value": parts.lexical} | {key: value for key, value in extra.items() if value}
+
+    bindings = [{name: cell(term) for name, term in zip(variables, row, strict=True) if term} for row in rows]
+    return orjson.dumps({"head": {"vars": variables}, "results": {"bindings": bindings}})
 
 
 def _term(cell: Any) -> str | None:

@@ -18,6 +18,8 @@ class DatasetInfo(BaseModel, frozen=True):
     merged_predicates: tuple[str, ...] = ()
     #: Predicates with a number beyond Oxigraph's range.
     oversized_predicates: tuple[str, ...] = ()
+    #: Predicates that were derived or hidden.
+    viewed_predicates: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
 
 

@@ -14,6 +14,7 @@ from facetmark.rdf.dataset import DatasetInfo, TripleHasher
 from facetmark.rdf.reading import find_files, read_file
 from facetmark.rdf.skolem import skolem_names
 from facetmark.rdf.terms import is_typed
+from facetmark.rdf.view import View, apply_view
 
 _LINES_PER_PIECE = 20_000
 
@@ -29,7 +30,9 @@ class _Triples:
 class NormalisedData:
     """Graphs merged, duplicates removed, blank nodes skolemised, literals canonical, lines sorted."""
 
-    def __init__(self, paths: Iterable[Path], on_progress: Callable[[int], None] = lambda _: None) -> None:
+    def __init__(
+        self, paths: Iterable[Path], on_progress: Callable[[int], None] = lambda _: None, view: View | None = None
+    ) -> None:
         paths = list(paths)
         files, _ = find_files(paths)
         self._on_progress = on_progress
@@ -40,6 +43,8 @@ class NormalisedData:
         names = skolem_names(self._all.with_blank_nodes)
         self._blank_nodes = len(names)
         self._all.lines.update(f"{names.get(s, s)} {p} {names.get(o, o)} .\n" for s, p, o in self._all.with_blank_nodes)
+        self._view = view or View()
+        self._view_warnings = tuple(apply_view(self._view, self._all.lines))
         if not self._all.lines:
             raise InputError(f"{', '.join(map(str, paths))}: there are no triples in the data.")
         self._lines = sorted(self._all.lines)
@@ -70,7 +75,9 @@ class NormalisedData:
             rewritten_predicates=self._using({text for text, to in self._canonical.items() if text != to}),
             merged_predicates=self._using({t for texts in spellings.values() if texts[1:] for t in texts}),
             oversized_predicates=self._using(oversized),
-            warnings=tuple(
+            viewed_predicates=(*self._view.derive, *self._view.hide),
+            warnings=self._view_warnings
+            + tuple(
                 f"The data has {what}: {len(found):,}, such as {min(found)[:120]}. {effect}"
                 for found, what, effect in remarks
                 if found

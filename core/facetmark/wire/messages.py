@@ -5,9 +5,12 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 
+from facetmark.facets.schema import Schema
 from facetmark.rdf.answers import Row
 from facetmark.rdf.dataset import DatasetInfo
-from facetmark.workload.tasks import GoldCheck, Task, WorkloadInfo
+from facetmark.rdf.view import View
+from facetmark.workload.automaton import ExploreSettings
+from facetmark.workload.tasks import Claim, GoldCheck, Task, WorkloadInfo
 
 Role = Literal["controller", "data_generator", "task_generator", "gold_standard", "evaluation"]
 
@@ -56,6 +59,7 @@ class TransportSettings(BaseModel, frozen=True):
 
 class PrepareDataset(Message, frozen=True):
     source: TransportSettings | list[Path]
+    view: View
 
 
 class DatasetReady(Message, frozen=True):
@@ -78,20 +82,35 @@ class DataSent(Message, frozen=True):
 
 
 class TransportWorkload(BaseModel, frozen=True):
+    kind: Literal["transport"] = "transport"
     seed: int
     scenarios: int
     warmup: int
 
 
+class ExploreWorkload(BaseModel, frozen=True):
+    kind: Literal["explore"] = "explore"
+    settings: ExploreSettings
+
+
+class ProbeWorkload(BaseModel, frozen=True):
+    kind: Literal["probe"] = "probe"
+
+
 class SavedWorkload(BaseModel, frozen=True):
+    kind: Literal["saved"] = "saved"
     path: Path
 
 
 class ImportedWorkload(BaseModel, frozen=True):
+    kind: Literal["queries", "facete"] = "queries"
     tasks: list[Task]
+    claims: dict[str, Claim] = {}
 
 
-WorkloadSource = TransportWorkload | SavedWorkload | ImportedWorkload
+#: Those whose tasks the task generator draws.
+DrawnWorkload = TransportWorkload | ExploreWorkload
+WorkloadSource = DrawnWorkload | ProbeWorkload | SavedWorkload | ImportedWorkload
 
 
 class OpenWorkload(Message, frozen=True):
@@ -111,7 +130,7 @@ class DataLoaded(Message, frozen=True):
 
 
 class Draw(Message, frozen=True):
-    source: TransportWorkload
+    source: DrawnWorkload
     dataset: DatasetInfo
 
 
@@ -127,8 +146,25 @@ class Told(Message, frozen=True):
     rows: list[Row]
 
 
+class Analyse(Message, frozen=True):
+    pass
+
+
+class Analysed(Message, frozen=True):
+    found: Schema
+
+
+class Weigh(Message, frozen=True):
+    query: dict[str, Any]
+
+
+class Weighed(Message, frozen=True):
+    join_size: float
+
+
 class Drawn(Message, frozen=True):
     tasks: list[Task]
+    missing_chokepoints: dict[int, str] = {}
     warnings: tuple[str, ...] = ()
 
 

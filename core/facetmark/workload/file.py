@@ -25,7 +25,7 @@ def write_workload(path: Path, tasks: Sequence[SolvedTask], dataset: DatasetInfo
     lines = [_spelt(task.model_dump()) for task in tasks]
     whole = WorkloadInfo(hash=_hash(dataset, lines), tasks=len(lines), dataset=dataset, **info)
     with write_whole(path) as stream:
-        for line in (orjson.dumps({"format": FORMAT, "version": VERSION, **whole.model_dump()}), *lines):
+        for line in (orjson.dumps({"format": FORMAT, "version": VERSION, **whole.model_dump(mode="json")}), *lines):
             stream.write(line + b"\n")
     return Workload(whole, list(tasks))
 

@@ -12,8 +12,8 @@ from pyoxigraph import QuerySolutions, Store
 
 from facetmark.errors import InputError
 from facetmark.files import files_below, plain_suffix, read_text
+from facetmark.rdf.query_text import QueryText
 from facetmark.workload.chokepoints import CHOKEPOINTS
-from facetmark.workload.query_text import QueryText
 from facetmark.workload.tasks import Task
 
 _SUFFIXES = (".rq", ".sparql")
@@ -27,7 +27,7 @@ class _Source(NamedTuple):
     """One query, and the line of its file that each of its lines came from."""
 
     id: str
-    path: Path
+    path: Path | str
     lines: list[tuple[int, str]]
 
     def place(self, index: int) -> str:
@@ -50,6 +50,11 @@ def import_queries(path: Path, *, scenarios: int | None = None, warmup: int = 0)
         for number, steps in enumerate(chosen, 1)
         for step, fields in enumerate(steps, 1)
     ]
+
+
+def query_fields(sparql: str, place: str) -> dict[str, Any]:
+    """The fields of a task for a query from elsewhere, checked like the user's own."""
+    return _read_query(_Source("", place, list(enumerate(sparql.split("\n"), 1))))[1]
 
 
 def _sources(path: Path) -> Iterator[_Source]:
@@ -103,7 +108,7 @@ def _read_query(source: _Source) -> tuple[str, dict[str, Any]]:
             extensions.update(items)
         else:
             place = source.place(query.text.count("\n", 0, comment.start))
-            chokepoints.update(_chokepoint(item, place) for item in items)
+            chokepoints.update(chokepoint_number(item, place) for item in items)
     return scenario, {
         "id": source.id,
         "kind": "count" if query.counts().intersection(variables) else "retrieval",
@@ -158,7 +163,7 @@ def _syntax_error(source: _Source, query: QueryText, message: str) -> InputError
     return InputError(f"{source.place(int(match[1]) - 1)}, column {match[2]}: not valid SPARQL: {cause}")
 
 
-def _chokepoint(item: str, place: str) -> int:
+def chokepoint_number(item: str, place: str) -> int:
     known = {str(number): number for number in CHOKEPOINTS}
     if item.lower().removeprefix("cp") not in known:
         raise InputError(f"{place}: '{item}' is no choke point. Give numbers from 1 to {max(CHOKEPOINTS)}.")

@@ -56,6 +56,14 @@ class SolvedTask(BaseModel, frozen=True):
     expected: Expected
 
 
+class Claim(BaseModel, frozen=True):
+    """What a benchmark file says that a task's answer is."""
+
+    #: SPARQL JSON results.
+    results: str | None
+    size: int | None
+
+
 class GoldInfo(BaseModel, frozen=True):
     """Who made the gold answers, and how many of them a second engine confirmed."""
 
@@ -72,7 +80,26 @@ class WorkloadInfo(BaseModel, frozen=True):
     tasks: int
     gold: GoldInfo
     dataset: DatasetInfo
+    #: How many tasks were left out because their answers have too many rows.
+    too_large: int = 0
+    #: Why each choke point that was asked for does not occur.
+    missing_chokepoints: dict[int, str] = {}
+    #: The tasks whose answer in a benchmark file differs from the gold standard's.
+    disputed: tuple[str, ...] = ()
     warnings: tuple[str, ...] = ()
+
+    def remarks(self) -> list[str]:
+        """All that a user should know of the workload, as sentences."""
+        by_reason: dict[str, list[str]] = {}
+        for number, reason in self.missing_chokepoints.items():
+            by_reason.setdefault(reason, []).append(str(number))
+        found = [f"No task has choke point {' or '.join(numbers)}: {reason}." for reason, numbers in by_reason.items()]
+        if self.too_large:
+            found.append(f"Tasks left out, because their answers pass --max-rows: {self.too_large}.")
+        if self.disputed:
+            names = ", ".join(self.disputed[:20]) + ", …" * (len(self.disputed) > 20)
+            found.append(f"The file's expected results differ from the gold standard, which counts, in: {names}.")
+        return [*self.warnings, *found]
 
 
 @dataclass(frozen=True)
@@ -89,3 +116,10 @@ def faceted_task(request: Request, **labels: Any) -> Task:
         extensions=required_extensions(request),
         **labels,
     )
+
+
+def warmup_first(tasks: list[Task]) -> list[Task]:
+    """Without the warm-up queries that are also measured, which would fill a store's result cache."""
+    measured = [task for task in tasks if not task.warmup]
+    queries = {task.sparql for task in measured}
+    return [task for task in tasks if task.sparql not in queries] + measured

@@ -44,9 +44,11 @@ def data(
 
 @app.command()
 def workload(
-    output: Annotated[Path, _output("The workload file.")],
+    output: Annotated[Path, _output("The workload file; a .ttl or .trig file is in Facete's format.")],
     file: options.File = None,
     data: options.Data = None,
+    derive: options.Derive = None,
+    hide: options.Hide = None,
     triples: options.Triples = None,
     seed: options.Seed = None,
     stops: options.Stops = None,
@@ -56,6 +58,8 @@ def workload(
     workload: options.Workload = None,
     scenarios: options.Scenarios = None,
     warmup: options.Warmup = None,
+    steps: options.Steps = None,
+    max_rows: options.MaxRows = None,
     gold_check: options.GoldCheck = None,
     broker: options.Broker = None,
 ) -> None:
@@ -71,6 +75,6 @@ def workload(
     plan = make_plan(load_settings(file, flags))
     with ProgressDisplay() as display:
         info = save_workload(plan, output, Home.from_environment(), display).workload
-    for warning in (*info.dataset.warnings, *info.warnings):
+    for warning in (*info.dataset.warnings, *info.remarks()):
         complain(f"Warning: {warning}", "yellow")
     typer.echo(f"Wrote {info.tasks:,} tasks to {output}; the workload's hash is {info.hash[:16]}.", err=True)

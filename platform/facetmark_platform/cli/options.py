@@ -24,7 +24,7 @@ Routes = Annotated[Flag, option("N", "Routes in the generated data. Default: by 
 Days = Annotated[Flag, option("N", "Days of timetable in the generated data. Default: 30.", "Data")]
 DelayChance = Annotated[Flag, option("P", "That a delay begins at a punctual departure. Default: 0.03.", "Data")]
 Workload = Annotated[
-    Flag, option("KIND|PATH", "transport (default), your SELECT queries, or a saved workload.", "Workload")
+    Flag, option("KIND|PATH", "transport, explore (default with --data), probe, your queries, or a file.", "Workload")
 ]
 Scenarios = Annotated[Flag, option("N", "How many scenarios to measure. Default: all.", "Workload")]
 Warmup = Annotated[Flag, option("N", "Other scenarios to play first, unmeasured.", "Workload")]
@@ -44,3 +44,7 @@ EndpointAuth = Annotated[
 ]
 EndpointLoad = Annotated[Flag, option("PROTOCOL", "Add the data by graph-store or update.", "Endpoints")]
 EndpointLoadUrl = Annotated[Flag, option("URL", "Where to load. Default: the endpoint.", "Endpoints")]
+Derive = Annotated[list[str] | None, option("'IRI PATTERN'", "Add a predicate, by a pattern with ?s and ?o.", "Data")]
+Hide = Annotated[list[str] | None, option("IRI", "Leave out a predicate. May be repeated.", "Data")]
+Steps = Annotated[Flag, option("N|N-M", "Steps in an explore scenario. Default: 4-8.", "Workload")]
+MaxRows = Annotated[Flag, option("N", "Leave out explore tasks with more rows. Default: 100000.", "Workload")]

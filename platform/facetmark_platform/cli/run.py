@@ -15,6 +15,8 @@ def run(
         option("NAME|URL|FILE", "See `systems list`. Default: oxigraph. May be repeated.", "Run"),
     ] = None,
     data: options.Data = None,
+    derive: options.Derive = None,
+    hide: options.Hide = None,
     triples: options.Triples = None,
     seed: options.Seed = None,
     stops: options.Stops = None,
@@ -24,6 +26,8 @@ def run(
     workload: options.Workload = None,
     scenarios: options.Scenarios = None,
     warmup: options.Warmup = None,
+    steps: options.Steps = None,
+    max_rows: options.MaxRows = None,
     gold_check: options.GoldCheck = None,
     timeout: Annotated[Flag, option("SECONDS", "For each task. Default: 60.", "Run")] = None,
     grace: Annotated[

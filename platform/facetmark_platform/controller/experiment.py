@@ -1,10 +1,12 @@
 """One experiment: one system, started afresh, through the phases prepare, load, run and score."""
 
 import contextlib
+import math
 import shutil
 import time
 from datetime import UTC, datetime
 from functools import partial
+from itertools import accumulate
 from typing import Any
 
 from facetmark.errors import FacetmarkError, InputError, describe
@@ -25,6 +27,7 @@ from facetmark.wire.messages import (
 from facetmark.wire.mocha import Command
 from facetmark.workload.tasks import Task, WorkloadInfo
 from facetmark_components.evaluation.journal import Journal
+from facetmark_components.evaluation.kpis import LIMITS
 from facetmark_components.evaluation.scoring import score_journal
 from facetmark_components.system_adapters.endpoint.urls import public_url
 from facetmark_platform.controller.environment import hardware, versions
@@ -116,7 +119,9 @@ class Experiment:
         chosen, left_out = self._plan.chosen(ready.tasks), set(ready.left_out)
         self._left_out = [task.id for task in chosen if task.id in left_out and not task.warmup]
         tasks = [task for task in chosen if task.id not in left_out]
-        if all(task.warmup for task in tasks):
+        if all(task.warmup for task in chosen):
+            self._warnings.append("Every task is marked as warm-up, so nothing is measured.")
+        elif all(task.warmup for task in tasks):
             raise FacetmarkError(
                 "Every task depends on blank nodes or on literals that Facetmark respells, so none can be put to "
                 "an endpoint that holds the files as they are. Let Facetmark load it, with --endpoint-load."
@@ -203,6 +208,7 @@ class Experiment:
             "versions": versions(),
             "hardware": hardware(),
             "warnings": self._all_warnings(scores),
+            **({"interactive_up_to": _interactive_up_to(scores)} if workload and workload["kind"] == "probe" else {}),
             "kpis": scores.kpis,
             "tasks": scores.tasks,
         }
@@ -222,7 +228,14 @@ class Experiment:
         }
         return [
             *(self._dataset.warnings if self._dataset else ()),
-            *(self._workload.warnings if self._workload else ()),
+            *(self._workload.remarks() if self._workload else ()),
             *self._warnings,
             *(f"{what}: {count}." for what, count in counted.items() if count),
         ]
+
+
+def _interactive_up_to(scores: Scores) -> dict[str, int]:
+    """For each limit, the largest slice of the probe up to which all were answered within it."""
+    times = [task["seconds"] if task["status"] == "correct" else math.inf for task in scores.tasks]
+    slowest = dict(zip((int(task["id"]) for task in scores.tasks), accumulate(times, max), strict=True))
+    return {name: max((size for size, s in slowest.items() if s <= limit), default=0) for name, limit in LIMITS.items()}

@@ -3,22 +3,19 @@
 from dataclasses import dataclass
 from pathlib import Path
 
-from facetmark.errors import InputError, suggest
+from facetmark.errors import InputError
 from facetmark.rdf.reading import find_files
+from facetmark.rdf.view import View
 from facetmark.wire.messages import (
-    ImportedWorkload,
     Role,
     SavedWorkload,
     TransportSettings,
-    TransportWorkload,
     WorkloadSource,
 )
-from facetmark.workload.file import looks_like_workload, read_header
-from facetmark.workload.imported import import_queries
+from facetmark.workload.file import read_header
 from facetmark.workload.tasks import Task
-from facetmark_platform.controller.settings import GENERATOR_KEYS, WORKLOAD_KINDS, Settings, flag
-
-_TRANSPORT_SCENARIOS = 11
+from facetmark_platform.controller.settings import GENERATOR_KEYS, Settings, flag
+from facetmark_platform.controller.workloads import resolve_workload
 
 
 @dataclass(frozen=True)
@@ -26,6 +23,10 @@ class Plan:
     settings: Settings
     data: TransportSettings | list[Path]
     workload: WorkloadSource
+
+    @property
+    def view(self) -> View:
+        return View(self.settings.derive, self.settings.hide)
 
     def inputs(self) -> dict[Role, list[Path]]:
         """The user's files that each component reads."""
@@ -35,8 +36,8 @@ class Plan:
         }
 
     def chosen(self, tasks: list[Task]) -> list[Task]:
-        """The tasks to play. A saved workload may hold more scenarios than were asked for."""
-        if not isinstance(self.workload, SavedWorkload):
+        """The tasks to play. A saved workload or a benchmark file may hold more scenarios than were asked for."""
+        if self.workload.kind not in ("saved", "facete"):
             return tasks
         kept = []
         for key, warmup in (("warmup", True), ("scenarios", False)):
@@ -44,7 +45,7 @@ class Plan:
             numbers = sorted({task.scenario for task in tasks if task.warmup == warmup})
             if wanted is not None and wanted > len(numbers):
                 raise InputError(
-                    f"{flag(key)} {wanted}: {self.workload.path} holds only {len(numbers)} such scenarios. "
+                    f"{flag(key)} {wanted}: {self.settings.workload} holds only {len(numbers)} such scenarios. "
                     f"Generate a workload with {flag(key)} {wanted}."
                 )
             kept += [task for task in tasks if task.warmup == warmup and task.scenario in numbers[:wanted]]
@@ -55,10 +56,12 @@ def make_plan(settings: Settings) -> Plan:
     generating = [key for key in GENERATOR_KEYS if key in settings.model_fields_set]
     if settings.data and generating:
         raise InputError(f"{flag(generating[0])} is for generated data, and --data reads yours. Give only one.")
+    if View(settings.derive, settings.hide) != View() and not settings.data:
+        raise InputError("--derive and --hide change data as it is read. Give it with --data.")
     find_files(settings.data)
-    workload = _workload(settings)
+    workload = resolve_workload(settings)
     if settings.data:
-        return Plan(settings, [_reachable(path, settings) for path in settings.data], workload)
+        return Plan(settings, [settings.reachable(path) for path in settings.data], workload)
     if not isinstance(workload, SavedWorkload):
         return Plan(settings, transport_settings(settings), workload)
     own = read_header(workload.path).dataset.generator
@@ -70,29 +73,3 @@ def make_plan(settings: Settings) -> Plan:
 
 def transport_settings(settings: Settings) -> TransportSettings:
     return TransportSettings(**settings.model_dump(include=set(TransportSettings.model_fields)))
-
-
-def _reachable(path: Path, settings: Settings) -> Path:
-    """A container finds the user's file mounted under its full name."""
-    return path.resolve() if settings.runner == "docker" else path
-
-
-def _workload(settings: Settings) -> WorkloadSource:
-    name = settings.workload
-    if name is None and settings.data:
-        raise InputError(
-            "--data needs a --workload: a folder or file of your own SELECT queries, a saved workload, "
-            "or `transport` for data from `facetmark generate data`."
-        )
-    if name is None or name in WORKLOAD_KINDS:
-        scenarios = settings.scenarios or _TRANSPORT_SCENARIOS
-        return TransportWorkload(seed=settings.seed, scenarios=scenarios, warmup=settings.warmup or 0)
-    path = Path(name)
-    if not path.exists():
-        raise InputError(
-            f"{path}: no such file or folder, and no kind of workload ({', '.join(WORKLOAD_KINDS)})."
-            + suggest(path.name, WORKLOAD_KINDS)
-        )
-    if looks_like_workload(path):
-        return SavedWorkload(path=_reachable(path, settings))
-    return ImportedWorkload(tasks=import_queries(path, scenarios=settings.scenarios, warmup=settings.warmup or 0))

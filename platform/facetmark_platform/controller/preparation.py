@@ -3,19 +3,22 @@
 import tempfile
 from pathlib import Path
 
-from facetmark.files import open_utf8, write_whole
+from facetmark.files import open_utf8, plain_suffix, require_writable, write_whole
 from facetmark.rdf.dataset import DatasetInfo
+from facetmark.rdf.reading import FORMATS
 from facetmark.wire.messages import (
     DataLoaded,
     DatasetReady,
     DataWanted,
     Draw,
+    DrawnWorkload,
     OpenWorkload,
     PrepareDataset,
     SendData,
-    TransportWorkload,
     WorkloadReady,
 )
+from facetmark.workload.facete import write_facete
+from facetmark.workload.file import read_workload
 from facetmark_platform.controller.plan import Plan
 from facetmark_platform.controller.session import deploy, new_id, supervised
 from facetmark_platform.controller.supervisor import Observer, Supervisor
@@ -23,7 +26,7 @@ from facetmark_platform.home import Home
 
 
 def prepare_dataset(supervisor: Supervisor, plan: Plan) -> DatasetInfo:
-    supervisor.tell("data_generator", PrepareDataset(source=plan.data))
+    supervisor.tell("data_generator", PrepareDataset(source=plan.data, view=plan.view))
     return supervisor.expect(DatasetReady).dataset
 
 
@@ -36,20 +39,23 @@ def prepare_workload(supervisor: Supervisor, plan: Plan, dataset: DatasetInfo, *
     if isinstance(reply, WorkloadReady):
         return reply
     supervisor.tell("data_generator", SendData(to="gold_standard"))
-    if isinstance(plan.workload, TransportWorkload):
+    if isinstance(plan.workload, DrawnWorkload):
         supervisor.expect(DataLoaded)
         supervisor.tell("task_generator", Draw(source=plan.workload, dataset=dataset))
     return supervisor.expect(WorkloadReady)
 
 
 def save_workload(plan: Plan, output: Path, home: Home, observer: Observer) -> WorkloadReady:
-    """Prepare as an experiment would, and keep a copy of the workload."""
-    # The output is opened first, so that a bad place is known before the long work.
-    with write_whole(output) as copy, tempfile.TemporaryDirectory(prefix="facetmark-") as folder:
+    """Prepare as an experiment would, and keep the workload: in Facete's format if the name is an RDF file's."""
+    with tempfile.TemporaryDirectory(prefix="facetmark-") as folder:
+        require_writable(output)  # Before the long work.
         deployment = deploy(new_id(), plan, None, home.cache, Path(folder), observer)
         with supervised(deployment, plan.settings.time_limit, observer) as supervisor:
             supervisor.start("data_generator", "gold_standard", "task_generator")
             ready = prepare_workload(supervisor, plan, prepare_dataset(supervisor, plan), source_terms=False)
-        with open_utf8(ready.path) as stream:
+    if plain_suffix(output) in FORMATS.keys() - {".json"}:
+        write_facete(read_workload(ready.path), output)
+    else:
+        with write_whole(output) as copy, open_utf8(ready.path) as stream:
             copy.writelines(stream)
     return ready

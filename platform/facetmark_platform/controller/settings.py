@@ -13,7 +13,7 @@ from facetmark.wire.bus import SYSTEM_BUS_VARIABLE
 from facetmark.workload.tasks import GoldCheck
 from facetmark_platform.toml_files import Strict
 
-WORKLOAD_KINDS = ("transport",)
+WORKLOAD_KINDS = ("transport", "explore", "probe")
 GENERATOR_KEYS = ("triples", "stops", "routes", "days", "delay_chance")
 
 
@@ -56,12 +56,37 @@ def _bytes(value: object) -> object:
     return value
 
 
+def span(value: object) -> object:
+    """Takes 6, [4, 8] and "4-8"."""
+    if isinstance(value, str):
+        least, _, most = value.partition("-")
+        return least, most or least
+    return value if isinstance(value, list | tuple) else (value, value)
+
+
+def _ascending(pair: tuple[int, int]) -> tuple[int, int]:
+    if not 1 <= pair[0] <= pair[1] <= 1000:
+        raise ValueError("must be a number from 1 to 1000, or a range such as 4-8")
+    return pair
+
+
+def _derivations(value: object) -> object:
+    """A flag is `IRI PATTERN`. An IRI holds no space."""
+    if not isinstance(value, list):
+        return value
+    pairs = [str(entry).split(None, 1) for entry in value]
+    if any(len(pair) != 2 for pair in pairs):
+        raise ValueError("must be a predicate's IRI, a space, and a SPARQL pattern that binds ?s and ?o")
+    return {iri.strip("<>"): pattern for iri, pattern in pairs}
+
+
 def _listed(value: object) -> object:
     return value if isinstance(value, list | tuple) else [value]
 
 
 Whole = Annotated[int, BeforeValidator(_number)]
 Seconds = Annotated[float, BeforeValidator(_number), Field(gt=0, le=1e8)]
+Span = Annotated[tuple[Whole, Whole], BeforeValidator(span), AfterValidator(_ascending)]
 HttpUrl = Annotated[str, _url("http", "https")]
 Iri = Annotated[str, AfterValidator(lambda iri: NamedNode(iri).value)]
 Method = Literal["get", "post"]
@@ -93,6 +118,8 @@ class Settings(Strict):
     format: Literal[1] = 1
 
     data: Annotated[list[Path], BeforeValidator(_listed)] = []
+    derive: Annotated[dict[Iri, str], BeforeValidator(_derivations)] = {}
+    hide: Annotated[list[Iri], BeforeValidator(_listed)] = []
     triples: Annotated[Whole, Field(ge=1000, le=10**12)] = 100_000
     seed: Annotated[Whole, Field(ge=0, lt=2**63)] = 1
     stops: Annotated[Whole, Field(ge=2)] | None = None
@@ -103,6 +130,8 @@ class Settings(Strict):
     workload: str | None = None
     scenarios: Annotated[Whole, Field(ge=1)] | None = None
     warmup: Annotated[Whole, Field(ge=0)] | None = None
+    steps: Span | None = None
+    max_rows: Annotated[Whole, Field(ge=1)] | None = None
     gold_check: GoldCheck = "all"
 
     system: Annotated[list[str | EndpointSettings], BeforeValidator(_listed), Field(min_length=1)] = ["oxigraph"]
@@ -125,6 +154,10 @@ class Settings(Strict):
     memory: Annotated[int, BeforeValidator(_bytes), Field(ge=16 << 20, lt=2**63)] | None = None
     broker: Annotated[str, _url("amqp", "amqps")] | None = None
     json_output: Annotated[bool, Field(alias="json")] = False
+
+    def reachable(self, path: Path) -> Path:
+        """A container finds the user's file mounted under its full name."""
+        return path.resolve() if self.runner == "docker" else path
 
     @model_validator(mode="after")
     def _fits_the_runner(self) -> "Settings":

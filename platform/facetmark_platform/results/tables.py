@@ -47,6 +47,8 @@ def report(documents: Sequence[Document]) -> Iterator[RenderableType]:
         yield _summary(scored)
     if any(document["kpis"]["chokepoints"] for document in scored):
         yield _chokepoint_detail(scored[0]) if len(scored) == 1 else _chokepoint_comparison(scored)
+    if probes := [document for document in scored if "interactive_up_to" in document]:
+        yield _probe(probes)
     for difference in _incomparable(scored):
         yield plain(f"Warning: these experiments differ in {difference}, so their scores do not compare.", "yellow")
     warnings: dict[str, list[str]] = {}
@@ -203,6 +205,22 @@ def _chokepoint_comparison(documents: Sequence[Document]) -> Table:
     table = cells.grid("correct QpS by choke point", *(">" + document["system"] for document in documents))
     for number in sorted({int(number) for document in documents for number in document["kpis"]["chokepoints"]}):
         table.add_row(cells.chokepoint(number), *(cell(d["kpis"]["chokepoints"].get(str(number))) for d in documents))
+    return table
+
+
+def _probe(documents: Sequence[Document]) -> Table:
+    table = cells.grid("facet counts over", *(">" + document["system"] for document in documents))
+    by_size = [{int(task["id"]): task for task in document["tasks"]} for document in documents]
+    for size in sorted({size for tasks in by_size for size in tasks}):
+        row = (tasks.get(size, {"status": "-"}) for tasks in by_size)
+        table.add_row(
+            f"{size:,} triples",
+            *(cells.duration(t["seconds"]) if t["status"] == "correct" else t["status"] for t in row),
+        )
+    for key, label in (("within_100ms", "0.1 s"), ("within_1s", "1 s"), ("within_10s", "10 s")):
+        table.add_row(
+            f"within {label}, up to", *(cells.whole(d["interactive_up_to"][key]) for d in documents), style="bold"
+        )
     return table
 
 

@@ -7,7 +7,7 @@ from facetmark.errors import InputError
 from facetmark.facets.requests import Count, MatchingValues
 from facetmark.rdf.dataset import DatasetInfo
 from facetmark.wire.messages import Drawn, TransportWorkload
-from facetmark.workload.tasks import Task, faceted_task
+from facetmark.workload.tasks import Task, faceted_task, warmup_first
 from facetmark_components.task_generator.transport.scenarios import RANGE_PREDICATES, SCENARIOS
 from facetmark_components.task_generator.walk import Ask, DrawnStep, Walker
 
@@ -32,14 +32,11 @@ def draw_workload(
             raise InputError(f"Scenario {number} of the transport workload finds no results. {_advice(dataset)}")
         tasks += _tasks(steps, number, warmup)
         without_effect += [f"{number}.{i}" for i, step in enumerate(steps, 1) if not (step.has_effect or warmup)]
-    # A step without parameters is the same in every draw. Asking it early would fill the store's result cache.
-    measured = [task for task in tasks if not task.warmup]
-    queries = {task.sparql for task in measured}
     warnings = [
         f"Steps that leave the results as they were, as the data offered nothing better: {', '.join(without_effect)}."
     ]
     return Drawn(
-        tasks=[task for task in tasks if task.sparql not in queries] + measured,
+        tasks=warmup_first(tasks),
         warnings=tuple(warnings) if without_effect else (),
     )
 

@@ -1,4 +1,4 @@
-"""What can be read off the text of an imported SELECT query."""
+"""What can be read off the text of a user's SELECT query."""
 
 import re
 from collections.abc import Iterator
@@ -7,9 +7,9 @@ from itertools import pairwise
 from urllib.parse import urljoin
 
 from facetmark.rdf.terms import literal_text
+from facetmark.rdf.tokens import Token, tokenise
 from facetmark.rdf.values import canonical
 from facetmark.rdf.vocabulary import XSD
-from facetmark.workload.tokens import Token, tokenise
 
 _NONDETERMINISTIC = ("RAND", "NOW", "UUID", "STRUUID", "BNODE", "SAMPLE", "GROUP_CONCAT", "REDUCED")
 _ORDERINGS = {
@@ -43,7 +43,7 @@ class QueryText:
         return next((token for token in self.tokens if token.word in words), None)
 
     def iris(self) -> set[str]:
-        return {iri for token in self.tokens if (iri := self._iri(token))}
+        return {iri for token in self.tokens if (iri := self.iri(token))}
 
     def unscored(self) -> str | None:
         """Why right answers to the query may differ in ways that cannot be checked."""
@@ -110,7 +110,7 @@ class QueryText:
                 yield (
                     token.start,
                     following[1].end,
-                    literal_text(token.text.strip("\"'"), self._iri(following[1])),
+                    literal_text(token.text.strip("\"'"), self.iri(following[1])),
                 )
 
     def with_canonical_literals(self) -> str:
@@ -197,7 +197,8 @@ class QueryText:
                 prefixes[second.text[:-1]] = _resolve(base, third.text[1:-1])
         return base, prefixes
 
-    def _iri(self, token: Token) -> str | None:
+    def iri(self, token: Token) -> str | None:
+        """The full IRI that a token stands for, if it does."""
         base, prefixes = self._prologue
         if token.kind == "iri":
             return _resolve(base, token.text[1:-1])

@@ -1,0 +1,52 @@
+"""Not a speed target: on 20 seeds of each dataset, the engine and Oxigraph agree on every explore task.
+
+FACETMARK_TEST_DATA=… python -m benchmarks.agreement [music|podigg|transport]...
+"""
+
+import os
+import sys
+import tempfile
+from pathlib import Path
+
+from facetmark import Engine
+from facetmark.rdf.normalising import NormalisedData
+from facetmark_components.gold_standard import faceted
+from facetmark_components.gold_standard.oxigraph import Oxigraph
+from tests.support.explore import explore
+from tests.support.transport import Transport
+
+SEEDS = range(1, 21)
+PUBLIC = {"music": ["music.ttl.gz", "music_schema.ttl"], "podigg": ["podigg-2016.ttl.gz"]}
+
+
+def read(name):
+    if name in PUBLIC:
+        return NormalisedData(Path(os.environ["FACETMARK_TEST_DATA"], file) for file in PUBLIC[name])
+    with tempfile.NamedTemporaryFile(suffix=".nt") as file:
+        Path(file.name).write_bytes(Transport(triples=20_000, seed=1).ntriples)
+        return NormalisedData([Path(file.name)])
+
+
+def main(names):
+    for name in names:
+        data, oxigraph, confirmed, tasks = read(name), Oxigraph(), set(), 0
+        engine, info = Engine(data.pieces()), data.info()
+        for piece in data.pieces():
+            oxigraph.load(piece)
+        for seed in SEEDS:
+            drawn = explore(engine, info, seed=seed)
+            for task in drawn.tasks:
+                if task.sparql in confirmed:
+                    tasks += 1
+                elif solved := faceted.solve(task, engine, 100_000):
+                    faceted.confirm(solved, oxigraph)  # Raises if they differ.
+                    confirmed.add(task.sparql)
+                    tasks += 1
+            print(
+                f"{name}, seed {seed}: {tasks} tasks agree so far; without {list(drawn.missing_chokepoints)}",
+                flush=True,
+            )
+
+
+if __name__ == "__main__":
+    main(sys.argv[1:] or [*PUBLIC, "transport"])

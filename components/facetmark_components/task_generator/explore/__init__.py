@@ -1,0 +1,1 @@
+"""Browsing scenarios for any dataset, after the Facete benchmark generator."""

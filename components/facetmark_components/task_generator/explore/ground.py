@@ -1,0 +1,55 @@
+"""What the choke point functions know of the data: its schema, and the gold standard's answers."""
+
+from collections.abc import Callable
+from functools import cache
+from typing import NamedTuple
+
+from facetmark.facets.query import FacetedQuery
+from facetmark.facets.requests import Count, Request
+from facetmark.facets.schema import Schema
+from facetmark.rdf.answers import Row
+from facetmark.rdf.dataset import DatasetInfo
+from facetmark.rdf.values import as_number
+from facetmark_components.task_generator.walk import Ask
+
+_ORDERED = {"number", "dateTime", "date", "time", "duration"}
+
+
+class Oracle(NamedTuple):
+    ask: Ask
+    schema: Callable[[], Schema]
+    join_size: Callable[[FacetedQuery], float]
+
+
+class Ground:
+    def __init__(self, oracle: Oracle, dataset: DatasetInfo, max_join_size: int | None) -> None:
+        self.schema = schema = oracle.schema()
+        self.ancestors = cache(schema.ancestors)
+        self.max_join_size = max_join_size or max(100_000, dataset.triples)
+        self._ask, self._join_size = cache(oracle.ask), cache(oracle.join_size)
+        #: Where stores may rightly differ on an order, a range would make a right answer look wrong.
+        self.rangeable = frozenset(
+            predicate
+            for predicate, info in schema.predicates.items()
+            if predicate not in dataset.oversized_predicates
+            and any(info.ranges.get(family, 0) > 1 for family in _ORDERED.difference(info.ambiguous))
+        )
+        #: Classes with a class below them.
+        self.general = {above for below, names in schema.superclasses.items() for above in names if above != below}
+
+    def rows(self, request: Request, most: int = 200) -> list[Row]:
+        return self._ask(request, most).rows
+
+    def counts(self, request: Request, most: int = 200) -> dict[str, float]:
+        """The count in each row's last column, by the term before it."""
+        return {row[-2] or "": float(as_number(row[-1]) or 0) for row in self.rows(request, most)}
+
+    def size(self, query: FacetedQuery) -> int:
+        return int(as_number(self.rows(Count(query))[0][0]) or 0)
+
+    def is_affordable(self, query: FacetedQuery) -> bool:
+        """Whether a store can hope to answer it. A path through a hub and back squares the rows."""
+        shape = FacetedQuery(focus=query.focus)
+        for constraint in query.constraints:
+            shape = shape.exists(constraint.path)
+        return self._join_size(shape) <= self.max_join_size

@@ -1,0 +1,55 @@
+"""A SPARQL endpoint as the backend of the fluent API. Nothing here is timed."""
+
+import os
+from http.client import HTTPException
+from urllib.error import HTTPError
+from urllib.parse import urlsplit
+
+from SPARQLWrapper import JSON, POST, SPARQLWrapper
+from SPARQLWrapper.SPARQLExceptions import SPARQLWrapperException, Unauthorized
+
+from facetmark.errors import FacetmarkError, InputError
+from facetmark.facets.requests import variables
+from facetmark.facets.selection import Selection
+from facetmark.facets.sparql import selection_sparql
+from facetmark.rdf.answers import Answer, UnreadableAnswer, read_answer
+
+_CREDENTIALS = "FACETMARK_ENDPOINT"
+
+
+class EndpointBackend:
+    def __init__(self, url: str, default_graph: str | None, timeout: int) -> None:
+        parts = urlsplit(url)
+        if "@" in parts.netloc:
+            raise InputError(f"The URL must hold no password; set {_CREDENTIALS}_USER and {_CREDENTIALS}_PASSWORD.")
+        self._url, self._graph, self._timeout = url, default_graph, timeout
+        self._name = parts._replace(query="").geturl()  # Its parameters may hold a key.
+
+    def __repr__(self) -> str:
+        return f"<endpoint {self._name}>"
+
+    def select(self, selection: Selection) -> Answer:
+        sparql = selection_sparql(selection)
+        try:
+            payload = self._fetch(sparql)
+            return read_answer(payload, variables(selection.request))
+        except (SPARQLWrapperException, UnreadableAnswer, HTTPException, OSError, ValueError) as error:
+            if isinstance(error, Unauthorized) or (isinstance(error, HTTPError) and error.code in (401, 403)):
+                advice = f"Set {_CREDENTIALS}_USER and {_CREDENTIALS}_PASSWORD, or {_CREDENTIALS}_TOKEN."
+                raise FacetmarkError(f"{self._name} refused access. {advice}") from None
+            raise FacetmarkError(f"{self._name} gave no answer: {' '.join(str(error).split())[:500]}") from None
+
+    def _fetch(self, sparql: str) -> bytes:
+        client = SPARQLWrapper(self._url, returnFormat=JSON, defaultGraph=self._graph)
+        client.setMethod(POST)
+        client.setOnlyConneg(True)
+        client.setTimeout(self._timeout)
+        client.setQuery(sparql)
+        if token := os.environ.get(f"{_CREDENTIALS}_TOKEN"):
+            client.addCustomHttpHeader("Authorization", f"Bearer {token.strip()}")
+        elif user := os.environ.get(f"{_CREDENTIALS}_USER"):
+            client.setCredentials(user, os.environ.get(f"{_CREDENTIALS}_PASSWORD", ""))
+        with client.query().response as response:
+            if response.headers.get("X-SPARQL-MaxRows") or response.headers.get("X-SQL-State") == "S1TAT":
+                raise UnreadableAnswer("it cut the answer short at a limit of its own")
+            return bytes(response.read())

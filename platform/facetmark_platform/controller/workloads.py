@@ -1,0 +1,67 @@
+"""What a `--workload` stands for."""
+
+from pathlib import Path
+
+from facetmark.errors import InputError, suggest
+from facetmark.files import plain_suffix
+from facetmark.rdf.reading import FORMATS
+from facetmark.wire.messages import (
+    ExploreWorkload,
+    ImportedWorkload,
+    ProbeWorkload,
+    SavedWorkload,
+    TransportWorkload,
+    WorkloadSource,
+)
+from facetmark.workload.automaton import ExploreSettings
+from facetmark.workload.facete import FaceteFile
+from facetmark.workload.file import looks_like_workload
+from facetmark.workload.imported import import_queries
+from facetmark_platform.controller.explore_file import read_explore_file
+from facetmark_platform.controller.settings import WORKLOAD_KINDS, Settings, flag
+
+_TRANSPORT_SCENARIOS = 11
+_ONLY_EXPLORE = ("steps", "max_rows")
+
+
+def resolve_workload(settings: Settings) -> WorkloadSource:
+    source = _source(settings.workload or ("explore" if settings.data else "transport"), settings)
+    for key in _ONLY_EXPLORE:
+        if getattr(settings, key) and not isinstance(source, ExploreWorkload):
+            raise InputError(f"{flag(key)} is a setting of the explore workload only.")
+    return source
+
+
+def _source(name: str, settings: Settings) -> WorkloadSource:
+    if name == "transport":
+        scenarios = settings.scenarios or _TRANSPORT_SCENARIOS
+        return TransportWorkload(seed=settings.seed, scenarios=scenarios, warmup=settings.warmup or 0)
+    if name == "explore":
+        return _explore(ExploreSettings(), settings)
+    if name == "probe":
+        return ProbeWorkload()
+    path = Path(name)
+    if not path.exists():
+        raise InputError(
+            f"{path}: no such file or folder, and no kind of workload ({', '.join(WORKLOAD_KINDS)})."
+            + suggest(path.name, WORKLOAD_KINDS)
+        )
+    suffix = plain_suffix(path) if path.is_file() else ""
+    if suffix == ".toml":
+        return _explore(read_explore_file(path), settings)
+    if suffix != ".jsonld" and looks_like_workload(path):
+        return SavedWorkload(path=settings.reachable(path))
+    if suffix in FORMATS:
+        file = FaceteFile(path)
+        if configuration := file.configuration():
+            return _explore(configuration, settings)
+        tasks, claims = file.benchmark()
+        return ImportedWorkload(kind="facete", tasks=tasks, claims=claims)
+    return ImportedWorkload(tasks=import_queries(path, scenarios=settings.scenarios, warmup=settings.warmup or 0))
+
+
+def _explore(configuration: ExploreSettings, settings: Settings) -> ExploreWorkload:
+    """What the user set wins over the generator's configuration."""
+    keys = {"seed", "scenarios", "warmup", *_ONLY_EXPLORE}
+    given = settings.model_dump(include=keys, exclude_unset=True, exclude_none=True)
+    return ExploreWorkload(settings=configuration.model_copy(update=given))
