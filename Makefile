@@ -19,7 +19,7 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/lint-imports
 
 bench: $(VENV)/.installed-dev
-	@status=0; for name in $(or $(ARGS),generator overhead engine); do \
+	@status=0; for name in $(or $(ARGS),generator overhead engine explore containers); do \
 		$(BIN)/python -m benchmarks.$$name || status=1; \
 	done; exit $$status
 

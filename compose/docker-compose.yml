@@ -34,7 +34,7 @@ services:
     build: {<<: *build, dockerfile: docker/broker/Dockerfile}
     environment:
       FACETMARK_MAX_MESSAGE_SIZE: "536870912"
-    volumes: ["secret:/secret"]
+    volumes: ["secret:/secret", "launch:/launch"]
     networks: [control, system]
     healthcheck:
       # The port is dialled only until it first answers, so that the check takes nothing from a timed task.
@@ -90,10 +90,6 @@ services:
     networks: [control]
     stop_grace_period: 2m
     depends_on: [data-generator, task-generator, gold-standard, evaluation]
-    healthcheck:
-      test: [CMD, test, -e, /dev/shm/listening]
-      interval: 5s
-      retries: 60
 
   system:
     <<: *confined
@@ -108,12 +104,12 @@ services:
       HOBBIT_SESSION_ID: compose
       FACETMARK_ADAPTER: "@/launch/launch.json"
       FACETMARK_LINGER: "1"
+    # It starts once the controller, which by then listens, has written this file.
     volumes: ["launch:/launch:ro", "work:/work"]
     networks: [system]
     dns: 127.0.0.1
     pids_limit: 2048
-    depends_on:
-      controller: {condition: service_healthy}  # It must listen before the system says that it is ready.
+    depends_on: [controller]
 
 networks:
   control:

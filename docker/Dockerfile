@@ -9,7 +9,7 @@ RUN apt-get update \
     && DEBIAN_FRONTEND=noninteractive apt-get install -y --no-install-recommends ca-certificates python3 \
     && rm -rf /var/lib/apt/lists/* \
     && useradd --uid 10001 --user-group --create-home facetmark \
-    && install -d -o facetmark -g facetmark /cache /journal /launch /work
+    && install -d -o facetmark -g facetmark /cache /journal /work
 ENV PATH=/opt/venv/bin:$PATH PIP_CERT=/etc/ssl/certs/ca-certificates.crt PIP_CONSTRAINT=/opt/constraints.txt \
     PIP_NO_CACHE_DIR=1 PYTHONPATH=/opt/facetmark PYTHONUNBUFFERED=1 LANG=C.UTF-8
 

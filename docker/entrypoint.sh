@@ -17,9 +17,7 @@ if [ "$(id -u)" = 0 ] && [ -d /results ]; then
     if [ "$(stat -c %u /results)" = 0 ]; then
         find /results -maxdepth 1 \( -path /results -o -name 'results.sqlite*' \) -exec chown facetmark: {} +
     fi
-    owner=$(stat -c %u /results)
-    chown "$owner" /launch
-    exec setpriv --reuid "$owner" --regid "$(stat -c %g /results)" --clear-groups python -P -m "$@"
+    exec setpriv --reuid "$(stat -c %u /results)" --regid "$(stat -c %g /results)" --clear-groups python -P -m "$@"
 fi
 
 # Compose stops everything when any container ends. So there only the controller may end.

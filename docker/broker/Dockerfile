@@ -9,7 +9,7 @@ RUN apt-get update \
 
 FROM rabbitmq AS broker
 COPY docker/broker/rabbitmq.conf docker/broker/definitions.json docker/broker/start.sh /opt/broker/
-RUN chmod -R a+rX /opt/broker && echo '[].' > /etc/rabbitmq/enabled_plugins
+RUN chmod -R a+rX /opt/broker && echo '[].' > /etc/rabbitmq/enabled_plugins && mkdir -m 777 /launch
 # Erlang's own ports stay on loopback, where a system cannot reach them. Its schedulers do not spin while idle.
 ENV PATH=/usr/lib/rabbitmq/bin:$PATH HOME=/tmp LANG=C.UTF-8 ERL_EPMD_ADDRESS=127.0.0.1 \
     RABBITMQ_NODENAME=rabbit@localhost RABBITMQ_CONFIG_FILE=/tmp/rabbitmq.conf RABBITMQ_MNESIA_BASE=/tmp/data \

@@ -6,7 +6,8 @@ if [ -z "${FACETMARK_PASSWORD:-}" ]; then
     FACETMARK_PASSWORD=$(od -An -N24 -tx1 /dev/urandom | tr -d ' \n')
     printf %s "$FACETMARK_PASSWORD" > /secret/password
 fi
-rm -rf /tmp/data
+# Under Compose the broker starts first, and so it clears what the last run left.
+rm -rf /tmp/data /launch/*
 sed "s/@PASSWORD@/$FACETMARK_PASSWORD/" /opt/broker/definitions.json > /tmp/definitions.json
 cat /opt/broker/rabbitmq.conf > /tmp/rabbitmq.conf
 echo "max_message_size = $FACETMARK_MAX_MESSAGE_SIZE" >> /tmp/rabbitmq.conf

@@ -26,6 +26,8 @@ _INTERVAL = 0.05
 
 def main() -> NoReturn:
     given = os.environ[ADAPTER_VARIABLE]
+    while given.startswith("@") and not Path(given[1:]).exists():  # Under Compose, the controller writes it.
+        time.sleep(_INTERVAL)
     launch = Launch.from_json(Path(given[1:]).read_text() if given.startswith("@") else given)
     end_with_controller()
     # Shared with the child: when the running queries are to be abandoned, or 0 while there are none.

@@ -4,6 +4,7 @@ import os
 import time
 from pathlib import Path
 
+from facetmark.files import write_whole
 from facetmark.wire import mocha
 from facetmark.wire.bus import BUS_VARIABLE, SYSTEM_BUS_VARIABLE, Bus, connect
 from facetmark.wire.mailbox import control_queues
@@ -38,8 +39,8 @@ class ComposeDeployment(Deployment):
 
     def prestart_system(self) -> None:
         launch = self._system.launch_in_container(self._conditions.users, self._conditions.abandon_after)
-        Path("/launch/launch.json").write_text(launch.to_json())
-        Path("/dev/shm/listening").touch()  # Our health check passes, and so Compose starts the system.
+        with write_whole(Path("/launch/launch.json")) as stream:  # The system's container waits for it.
+            stream.write(launch.to_json().encode())
         self._queues[SYSTEM] = mocha.queues(_SESSION).tasks
 
     def start_system(self, largest_answer: int) -> None:

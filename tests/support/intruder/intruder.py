@@ -46,7 +46,7 @@ class Intruder(MochaAdapter):
             publish_scores=refusal(lambda channel: channel.basic_publish("", scores, b"{}", mandatory=True)),
             read_answers=refusal(lambda channel: channel.basic_get(ANSWERS)),
             other_exchange=refusal(lambda channel: channel.basic_publish("amq.fanout", "", b"")),
-            own_exchange=refusal(lambda channel: channel.basic_publish(COMMANDS, "", b"")),
+            own_exchange=refusal(lambda channel: channel.basic_publish(COMMANDS, "", framed(b"other") + b"\1")),
             environment=dict(os.environ),
             status=Path("/proc/self/status").read_text(),
         )
