@@ -1,7 +1,6 @@
 """The gold standard on the bus."""
 
 import contextlib
-import math
 from collections.abc import Iterator
 from pathlib import Path
 
@@ -110,7 +109,7 @@ class GoldStandard(Component):
         while not isinstance(drawn := self.expect(Message), Drawn):
             self.mailbox.send("task_generator", faceted.reply(engine, drawn))
 
-        max_rows = source.settings.max_rows if isinstance(source, ExploreWorkload) else math.inf
+        max_rows = source.settings.max_rows if isinstance(source, ExploreWorkload) else None
         solved = [found for task in drawn.tasks if (found := faceted.solve(task, engine, max_rows))]
         if all(found.task.warmup for found in solved):
             raise InputError(f"Every task has an answer of more than {max_rows:,} rows. Raise --max-rows.")

@@ -1,6 +1,5 @@
 """Gold answers to faceted requests: made by the engine, confirmed by Oxigraph."""
 
-import math
 
 from facetmark.engine.analyser import analyse, join_size
 from facetmark.engine.engine import Engine
@@ -19,10 +18,8 @@ _ROWS_SHOWN = 10
 
 def tell(engine: Engine, request: Request, most: int) -> Told:
     """Answer a preparatory request, with the first row, the last, and others at even distances."""
-    answer = engine.answer(request)
-    size = answer.size
-    places = range(size) if size <= most else [i * (size - 1) // (most - 1) for i in range(most)]
-    return Told(total=size, rows=[tuple(column[place] for column in answer.columns) for place in places])
+    answer, total = engine.sample(request, most)
+    return Told(total=total, rows=answer.rows)
 
 
 def reply(engine: Engine, question: Message) -> Message:
@@ -34,11 +31,11 @@ def reply(engine: Engine, question: Message) -> Message:
     return Analysed(found=analyse(engine.graph))
 
 
-def solve(task: Task, engine: Engine, max_rows: float = math.inf) -> SolvedTask | None:
+def solve(task: Task, engine: Engine, max_rows: int | None = None) -> SolvedTask | None:
     """None if the answer has too many rows."""
     assert task.request is not None, "a drawn task has its request"
-    answer = engine.answer(request_from_json(task.request))
-    if answer.size > max_rows:
+    answer, total = engine.sample(request_from_json(task.request), max_rows)
+    if total > answer.size:
         return None
     counts = (COUNT,) if task.kind == "count" else ()
     # The rows are ours and need no checking, which would take longer than finding them did.

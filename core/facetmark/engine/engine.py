@@ -4,11 +4,14 @@ from __future__ import annotations
 
 import os
 from collections.abc import Iterable
-from functools import cache
+from functools import lru_cache
 from pathlib import Path
+
+import numpy as np
 
 from facetmark.engine.facets import facet_counts, facet_value_counts
 from facetmark.engine.graph import Graph
+from facetmark.engine.ids import Ids
 from facetmark.engine.joins import solutions
 from facetmark.engine.tree import Tree
 from facetmark.facets.requests import Count, FacetCounts, FacetValueCounts, Request, variables
@@ -33,31 +36,34 @@ class Engine:
 
     def answer(self, request: Request) -> Answer:
         """The rows that the request's SPARQL gives. Numbers, times and durations come in ascending order."""
-        columns = self._columns(request)
-        return Answer(variables(request), columns, len(columns[0]))
+        return self.sample(request, None)[0]
+
+    def sample(self, request: Request, most: int | None) -> tuple[Answer, int]:
+        """For preparatory requests: that many rows at even distances, and the size of the whole answer."""
+        terms, counts = self._columns(request)
+        total = len(terms[0]) if terms else 1
+        places = slice(None) if most is None or total <= most else np.arange(most) * (total - 1) // max(most - 1, 1)
+        columns = [self.graph.dictionary.texts(ids[places]) for ids in terms]
+        if counts is not None:
+            columns.append(list(map(_integer, counts[places].tolist())))
+        return Answer(variables(request), tuple(columns), len(columns[0])), total
 
     def select(self, selection: Selection) -> Answer:
         """For the fluent API."""
         return select_from(selection, self.answer)
 
-    def _columns(self, request: Request) -> tuple[list[str], ...]:
-        graph = self.graph
+    def _columns(self, request: Request) -> tuple[list[Ids], Ids | None]:
+        """The columns of terms, and the column of counts if there is one."""
         if isinstance(request, FacetCounts):
-            counted = dict(facet_counts(graph, request))
-            return [f"<{facet}>" for facet in counted], list(map(_integer, counted.values()))
+            facets, counts = facet_counts(self.graph, request)
+            return [facets], counts
         if isinstance(request, FacetValueCounts):
-            facets: list[str] = []
-            values: list[str] = []
-            counts: list[str] = []
-            integer = cache(_integer)
-            for facet, ids, sizes in facet_value_counts(graph, request):
-                facets += [f"<{facet}>"] * len(ids)
-                values += graph.dictionary.texts(ids)
-                counts += map(integer, sizes.tolist())
-            return facets, values, counts
-        (ids,) = solutions(Tree(graph, request.query), request.query.focus)
-        return ([_integer(len(ids))] if isinstance(request, Count) else graph.dictionary.texts(ids),)
+            facets, values, counts = facet_value_counts(self.graph, request)
+            return [facets, values], counts
+        (ids,) = solutions(Tree(self.graph, request.query), request.query.focus)
+        return ([], np.array([len(ids)])) if isinstance(request, Count) else ([ids], None)
 
 
+@lru_cache(maxsize=4096)
 def _integer(number: int) -> str:
     return f'"{number}"^^<{XSD}integer>'

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from functools import cached_property
 from itertools import count
+from typing import NamedTuple
 
 import numpy as np
 from pyoxigraph import QuerySolutions, RdfFormat, Store
@@ -15,6 +16,15 @@ from facetmark.errors import InputError
 from facetmark.facets.base import BasePattern
 from facetmark.rdf.values import canonical
 from facetmark.rdf.vocabulary import SUBCLASS_OF
+
+
+class AllFacets(NamedTuple):
+    """Every predicate at once, so that counting costs the same for 2,000 of them as for 20."""
+
+    #: From each node to the numbers of its pairs of facet and value.
+    edges: Edges
+    facets: Ids
+    values: Ids
 
 
 class Graph:
@@ -33,6 +43,7 @@ class Graph:
         order = predicates.argsort(kind="stable")
         starts = np.flatnonzero(firsts(predicates[order]))
         self.predicates = [text[1:-1] for text in self.dictionary.texts(predicates[order[starts]])]
+        self._all_facets: dict[bool, AllFacets] = {}
         self._bases: dict[BasePattern, tuple[Ids, bool]] = {}
         self._edges: dict[tuple[str, bool], Edges] = {}
         for predicate, rows in zip(self.predicates, np.split(order, starts)[1:], strict=True):
@@ -41,6 +52,23 @@ class Graph:
 
     def edges(self, predicate: str, backward: bool) -> Edges:
         return self._edges.get((predicate, backward), NO_EDGES)
+
+    def all_facets(self, backward: bool) -> AllFacets:
+        """Built on first use."""
+        if backward not in self._all_facets:
+            nodes, pairs, values = [NO_IDS], [NO_IDS], [NO_IDS]
+            first = 0
+            for predicate in self.predicates:
+                inverse = self.edges(predicate, not backward)
+                owners, targets = inverse.expand(inverse.sources)
+                nodes.append(targets)
+                pairs.append(owners + first)
+                values.append(inverse.sources)
+                first += len(inverse.sources)
+            facets = self.dictionary.ids(f"<{name}>" for name in self.predicates).repeat([len(v) for v in values[1:]])
+            edges = Edges(np.concatenate(nodes), np.concatenate(pairs))
+            self._all_facets[backward] = AllFacets(edges, facets, np.concatenate(values))
+        return self._all_facets[backward]
 
     def subclasses(self, classes: Ids) -> Ids:
         """The classes and all below them. A hierarchy may have cycles."""

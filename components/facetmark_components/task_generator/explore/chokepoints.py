@@ -19,7 +19,7 @@ from facetmark_components.task_generator.bounds import ascending, quantile
 from facetmark_components.task_generator.explore.ground import Ground
 from facetmark_components.task_generator.explore.paths import EITHER, PathFinder, PathShape
 
-UNDO = 10
+UNDO, SWITCH = 10, 11
 
 _LONGEST_VALUE = 200
 _CANDIDATES = 4
@@ -89,7 +89,7 @@ class Chokepoints:
             )
         before = self._ground.size(state)
         sized = ((self._ground.size(after), after, text) for after, text in offers)
-        fitting = (found for found in sized if found[0] and (found[0] < before or number == 11))
+        fitting = (found for found in sized if found[0] and (found[0] < before or number == SWITCH))
         best = None
         for found in islice(fitting, _CANDIDATES):
             best = found if best is None or found[0] > best[0] else best
@@ -168,7 +168,7 @@ class Chokepoints:
         for term, count in self._value_counts(state, path, most=5000).items():
             for name in sorted(self._ground.ancestors(term[1:-1])) if term[0] == "<" else ():
                 instances[name] += int(count)
-        names = _by_weight({name: n**0.5 for name, n in instances.items() if not name.startswith(SKOLEM)}, chance)
+        names = _by_weight({name: n**0.75 for name, n in instances.items() if not name.startswith(SKOLEM)}, chance)
         return iter(sorted(names, key=lambda name: name not in self._ground.general)) if self.prefers_general else names
 
     def _with_class(self, state: FacetedQuery, path: FacetPath, name: str) -> FacetedQuery:

@@ -4,8 +4,9 @@ from collections.abc import Callable
 from functools import cache
 from typing import NamedTuple
 
+from facetmark.facets.paths import FacetPath
 from facetmark.facets.query import FacetedQuery
-from facetmark.facets.requests import Count, Request
+from facetmark.facets.requests import Count, FacetCounts, Request
 from facetmark.facets.schema import Schema
 from facetmark.rdf.answers import Row
 from facetmark.rdf.dataset import DatasetInfo
@@ -42,10 +43,15 @@ class Ground:
 
     def counts(self, request: Request, most: int = 200) -> dict[str, float]:
         """The count in each row's last column, by the term before it."""
-        return {row[-2] or "": float(as_number(row[-1]) or 0) for row in self.rows(request, most)}
+        return {row[-2] or "": _number(row[-1]) for row in self.rows(request, most)}
+
+    def facets(self, query: FacetedQuery, path: FacetPath, backward: bool) -> dict[str, int]:
+        """How many values each facet at the path has."""
+        rows = self.rows(FacetCounts(query, path, backward=backward), most=len(self.schema.predicates))
+        return {str(facet)[1:-1]: _number(count) for facet, count in rows}
 
     def size(self, query: FacetedQuery) -> int:
-        return int(as_number(self.rows(Count(query))[0][0]) or 0)
+        return _number(self.rows(Count(query))[0][0])
 
     def is_affordable(self, query: FacetedQuery) -> bool:
         """Whether a store can hope to answer it. A path through a hub and back squares the rows."""
@@ -53,3 +59,7 @@ class Ground:
         for constraint in query.constraints:
             shape = shape.exists(constraint.path)
         return self._join_size(shape) <= self.max_join_size
+
+
+def _number(term: str | None) -> int:
+    return int(as_number(term) or 0)

@@ -11,13 +11,14 @@ from itertools import islice
 from facetmark.chance import Chance, Weighted
 from facetmark.facets.paths import FacetPath, Step
 from facetmark.facets.query import FacetedQuery
-from facetmark.facets.requests import FacetCounts
 from facetmark.rdf.vocabulary import TYPE
 from facetmark_components.task_generator.explore.ground import Ground
 
 FORWARD, EITHER = (False,), (False, True)
 
 _BRANCHES, _QUESTIONS_PER_LENGTH, _PATHS_PER_LENGTH = 3, 12, 5
+# People bound numbers and times, and seldom tick one. Where only those are viable, this changes nothing.
+_TICKING_A_NUMBER = 0.1
 
 
 @dataclass(frozen=True)
@@ -62,12 +63,12 @@ class PathFinder:
 
     def _draw(self, state: FacetedQuery, path: FacetPath, viable: frozenset[Step], chance: Chance) -> Iterator[Step]:
         """Each direction is as likely as the other. Within one, facets with few values come first more often."""
-        for backward in chance.shuffled(sorted({step.backward for step in viable})):
-            facets = self._ground.counts(FacetCounts(state, path, backward=backward), most=10**6)
+        for backward in chance.shuffled([way for way in EITHER if any(step.backward == way for step in viable)]):
+            values = self._ground.facets(state, path, backward)
             weights = {
-                step: values**-0.25
-                for facet, values in facets.items()
-                if (step := Step(facet[1:-1], backward)) in viable
+                step: count**-0.25 * (_TICKING_A_NUMBER if facet in self._ground.rangeable else 1)
+                for facet, count in values.items()
+                if (step := Step(facet, backward)) in viable
             }
             for _ in range(min(_BRANCHES, len(weights))):
                 step = Weighted(list(weights), weights.values()).draw(chance)

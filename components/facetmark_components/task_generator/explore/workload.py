@@ -11,7 +11,7 @@ from facetmark.rdf.dataset import DatasetInfo
 from facetmark.wire.messages import Drawn
 from facetmark.workload.automaton import ExploreSettings, Transition
 from facetmark.workload.tasks import Task, faceted_task, warmup_first
-from facetmark_components.task_generator.explore.chokepoints import UNDO, Chokepoints, Click
+from facetmark_components.task_generator.explore.chokepoints import SWITCH, UNDO, Chokepoints, Click
 from facetmark_components.task_generator.explore.ground import Ground, Oracle
 
 Run = list[Click]
@@ -30,7 +30,7 @@ def draw_explore(
     for warmup, count in ((False, settings.scenarios), (True, settings.warmup)):
         for number in range(count):
             on_progress("Drawing scenarios", number + warmup * settings.scenarios, settings.scenarios + settings.warmup)
-            runs[warmup].append(runner.longest_run(Chance(settings.seed, "explore", warmup, number)))
+            runs[warmup].append(runner.best_run(Chance(settings.seed, "explore", warmup, number)))
     unsupported = runner.cover(runs[False], ground.max_join_size)
     if not any(runs[False]):
         reasons = "".join(f"\n  {number}: {reason}" for number, reason in unsupported.items())
@@ -50,12 +50,12 @@ class _Runner:
     def __init__(self, settings: ExploreSettings, chokepoints: Chokepoints) -> None:
         self._settings, self._chokepoints = settings, chokepoints
 
-    def longest_run(self, chance: Chance) -> Run:
-        """A run that ends early is not viable. If none is, the longest stands in."""
+    def best_run(self, chance: Chance) -> Run:
+        """A run that ends early is not viable, and one that mostly undoes and switches is poor. The best stands."""
         length, best = self._length(chance), Run()
         for _ in range(_ATTEMPTS_FOR_LENGTH):
-            best = max(best, self._run(length, chance), key=len)
-            if len(best) == length:
+            best = max(best, self._run(length, chance), key=lambda run: (len(run), _narrowing(run)))
+            if len(best) == length <= 2 * _narrowing(best):
                 break
         return best
 
@@ -132,6 +132,10 @@ class _Runner:
 
 def _covered(run: Run) -> set[int]:
     return {click.chokepoint for click in run}
+
+
+def _narrowing(run: Run) -> int:
+    return sum(click.chokepoint not in (SWITCH, UNDO) for click in run)
 
 
 def _swap_in(runs: list[Run], new: Run) -> bool:
