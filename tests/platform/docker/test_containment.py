@@ -52,7 +52,7 @@ def test_a_system_that_passes_its_memory_limit_is_named(facetmark):
 
 def start_and_get_stuck(facetmark, daemon, leftovers):
     """Returns the run, and a function that finds its containers."""
-    run = facetmark.start("run", "--json", *facetmark.shop(fault("helpers"), fault("wait")), *INTRUDER, "--cpus", 1.5)
+    run = facetmark.start("run", "--json", *facetmark.shop(fault("pause"), fault("wait")), *INTRUDER, "--cpus", 1.5)
 
     def container(name):
         assert run.poll() is None, run.communicate()
@@ -75,8 +75,7 @@ def test_a_killed_container_ends_the_experiment_in_15_seconds_and_is_named(facet
     assert failed_experiment(facetmark, run)["error"] == f"The {name.replace('-', ' ')} was killed (SIGKILL)."
 
 
-def test_the_system_is_confined_and_ctrl_c_removes_everything(facetmark, daemon, leftovers):
-    run, container = start_and_get_stuck(facetmark, daemon, leftovers)
+def assert_confined(daemon, container):
     system = container("system")
     limits = system.attrs["HostConfig"]
     assert (system.attrs["Mounts"], limits["PidsLimit"], limits["NanoCpus"]) == ([], 2048, 1_500_000_000)
@@ -87,14 +86,16 @@ def test_the_system_is_confined_and_ctrl_c_removes_everything(facetmark, daemon,
     }
     for name in ("broker", "task-generator", "evaluation"):
         assert container(name).exec_run(["id", "-u"]).output.strip() != b"0"
+
+
+def test_what_a_kill_leaves_goes_at_the_next_start_and_ctrl_c_leaves_nothing(facetmark, daemon, leftovers):
+    killed = facetmark.start("run", *facetmark.shop(), *INTRUDER)
+    wait_for(lambda: any(name.endswith("-broker") for name in leftovers()), 300)
+    killed.kill()
+    killed.communicate()
+    abandoned = leftovers()
+    run, container = start_and_get_stuck(facetmark, daemon, leftovers)
+    assert abandoned and abandoned.isdisjoint(leftovers())
+    assert_confined(daemon, container)
     run.send_signal(signal.SIGINT)
     assert "interrupted" in failed_experiment(facetmark, run, 130)["error"]
-
-
-def test_what_a_killed_controller_left_is_removed_at_the_next_start(facetmark, daemon, leftovers):
-    run, _ = start_and_get_stuck(facetmark, daemon, leftovers)
-    run.kill()
-    run.communicate()
-    assert leftovers()
-    facetmark("systems", "new", "mine")
-    assert "FAILED" not in facetmark("systems", "check", "mine", *DOCKER).stdout

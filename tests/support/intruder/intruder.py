@@ -99,6 +99,9 @@ class Intruder(MochaAdapter):
         for _ in range(30_000):
             self.channel.basic_publish("", ANSWERS, b"noise")
 
+    def pause(self):
+        time.sleep(0.2)  # Long enough for the answer to be journalled before the next task.
+
     def wait(self):
         print("WAITING")
         time.sleep(600)
