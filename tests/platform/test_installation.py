@@ -48,3 +48,8 @@ def test_an_installed_copy_runs(facetmark, tmp_path, source):
     command = [environment / "bin" / "facetmark", "run", "--json", "--triples", 20_000, "--scenarios", 1]
     (experiment,) = json.loads(call(*command, cwd=tmp_path, env=facetmark.env))["experiments"]
     assert statuses(experiment) == ["correct"] * 16
+
+    # It would build the same images as the checkout does.
+    script = "from facetmark_platform.runners.docker.images import *; import zlib; "
+    script += "print(zlib.crc32(archive(Images(None, None)._files)))"
+    assert call(environment / "bin" / "python", "-P", "-c", script) == call(sys.executable, "-c", script)

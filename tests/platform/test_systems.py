@@ -1,6 +1,8 @@
 """Stores and plug-ins without Docker."""
 
+import contextlib
 import json
+import re
 import subprocess
 import sys
 import tomllib
@@ -9,6 +11,8 @@ from pathlib import Path
 import pytest
 
 from facetmark import InputError
+from facetmark.rdf.answers import read_answer
+from facetmark_components.system_adapters.stores.virtuoso.adapter import Virtuoso
 from facetmark_platform.systems.catalogue import find_systems, require_runner
 from tests.support.command import (
     HOW_MANY,
@@ -22,6 +26,7 @@ from tests.support.command import (
 
 ROOT = Path(__file__).parents[2]
 EXAMPLES = ROOT / "examples" / "systems"
+DURATION = "^^<http://www.w3.org/2001/XMLSchema#duration>"
 SERVED = """command = ["oxigraph", "serve", "--bind", "127.0.0.1:{port}"]
 url = "http://127.0.0.1:{port}/query"
 """
@@ -56,6 +61,27 @@ def test_each_store_browses_with_two_users_and_gives_its_version(facetmark, name
     (assert_only_virtuosos_known_fault if name == "virtuoso" else assert_perfect)(experiment, 32)
     assert "." in experiment["system_version"] and experiment["warnings"] == []
     assert (experiment["disk_bytes"] > 0) == (name != "maplib")
+
+
+@pytest.mark.parametrize("name", ["maplib", "rdflib"])
+def test_the_manuals_query_shows_that_durations_are_not_ordered(facetmark, name):
+    flags = facetmark.shop(f'SELECT ?s {{ ?s ?p ?o FILTER(?o > "PT9M"{DURATION}) }}')
+    facetmark.write("shop.ttl", f'<a:s> <a:p> "PT10M"{DURATION} .')
+    (experiment,) = facetmark.run(*flags, "--system", installed(name))
+    assert [(task["status"], task["missing_rows"]) for task in experiment["tasks"]] == [("wrong", 1)]
+
+
+def test_the_manuals_query_shows_virtuosos_lost_rows_and_its_durations_are_respelt(tmp_path, monkeypatch):
+    installed("virtuoso")
+    monkeypatch.chdir(tmp_path)
+    triples, query = re.search(r"# (<a:x>.*)\n(DEFINE.*\n.*)", (ROOT / "docs" / "systems.md").read_text()).groups()
+    durations = f'<a:s> <a:d> "-PT1M"{DURATION} .\n<a:s> <a:d> "P1Y2M"{DURATION} .\n'
+    (tmp_path / "data.nt").write_text(triples.replace(" . ", " .\n") + "\n" + durations)
+    with contextlib.closing(Virtuoso()) as virtuoso:
+        virtuoso.load(tmp_path / "data.nt")
+        assert [read_answer(virtuoso.answer(text)).size for text in (query, query.splitlines()[1])] == [1, 2]
+        spelt = read_answer(virtuoso.answer("SELECT ?o { ?s <a:d> ?o }")).rows
+    assert sorted(spelt) == [(f'"-PT60.0S"{DURATION}',), (f'"P14M"{DURATION}',)]
 
 
 def test_the_examples_plug_in_by_manifest_by_file_and_by_entry_point(facetmark, tmp_path):

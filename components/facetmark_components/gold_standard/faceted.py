@@ -1,6 +1,5 @@
 """Gold answers to faceted requests: made by the engine, confirmed by Oxigraph."""
 
-
 from facetmark.engine.analyser import analyse, join_size
 from facetmark.engine.engine import Engine
 from facetmark.errors import FacetmarkError

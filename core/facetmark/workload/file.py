@@ -31,11 +31,11 @@ def write_workload(path: Path, tasks: Sequence[SolvedTask], dataset: DatasetInfo
 
 
 def looks_like_workload(path: Path) -> bool:
-    """Whether a file is JSON, which no SPARQL query is."""
+    """Whether a file is JSON, which no SPARQL query and no Turtle is."""
     if not path.is_file():
         return False
     with open_utf8(path) as stream:
-        return re.match(rb"\s*[{\[]", stream.read(256)) is not None
+        return re.match(rb'\s*(\[\s*)?\{\s*"', stream.read(256)) is not None
 
 
 def read_header(path: Path) -> WorkloadInfo:

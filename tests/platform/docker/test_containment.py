@@ -37,10 +37,11 @@ def test_a_system_reaches_only_what_is_its_own(facetmark):
     assert any("refused a message of 73,400" in warning for warning in experiment["warnings"])
 
 
-def test_a_flood_fails_the_experiment_and_names_the_system(facetmark):
-    (experiment,) = facetmark.run(*facetmark.shop(ITEMS, fault("flood")), *INTRUDER, status=1)
+def test_the_broker_grows_with_the_gold_answers_and_a_flood_fails_the_experiment(facetmark):
+    wide = "SELECT * { ?a ?b ?c . ?d ?e ?f . ?g ?h ?i . ?j ?k ?l }"  # About 17 MB, so 70 MiB is now carried.
+    (experiment,) = facetmark.run(*facetmark.shop(wide, fault("huge"), fault("flood")), *INTRUDER, status=1)
     assert experiment["error"].startswith("The system failed: it flooded the bus")
-    assert statuses(experiment) == ["correct", "unanswered"]
+    assert statuses(experiment) == ["correct", "error", "unanswered"]
 
 
 def test_a_system_that_passes_its_memory_limit_is_named(facetmark):
