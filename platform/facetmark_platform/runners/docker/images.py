@@ -9,7 +9,7 @@ import tarfile
 from collections import deque
 from collections.abc import Callable
 from functools import cached_property
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 from docker.errors import APIError, ImageNotFound
 
@@ -134,6 +134,10 @@ def archive(files: dict[str, bytes], mode: int = 0o644) -> bytes:
     """A tar file that depends on the names and contents alone."""
     buffer = io.BytesIO()
     with tarfile.open(fileobj=buffer, mode="w") as tar:
+        for folder in sorted({parent for name in files for parent in PurePosixPath(name).parents[:-1]}):
+            entry = tarfile.TarInfo(str(folder))
+            entry.type, entry.mode = tarfile.DIRTYPE, 0o755
+            tar.addfile(entry)
         for name, data in sorted(files.items()):
             entry = tarfile.TarInfo(name)
             entry.size, entry.mode = len(data), mode
