@@ -128,6 +128,10 @@ def test_our_workloads_are_written_in_facetes_format(facetmark):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
+        (
+            'transition = [{from = "a", to = "B", chokepoints = 1}, {from = "b", to = "b", chokepoints = 1}]',
+            "no transition enters the state 'b'",
+        ),
         ("steps = [8, 4]", "line 1: steps: must be a number from 1 to 1000"),
         (
             '[[transition]]\nfrom = "a"\nto = "a"\nchokepoints = [15]',

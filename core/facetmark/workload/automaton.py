@@ -47,4 +47,7 @@ class ExploreSettings(BaseModel, frozen=True):
             raise ValueError("the least number of steps is above the greatest")
         if not any(transition.source == self.start and transition.weight[1] for transition in self.transitions):
             raise ValueError(f"no transition leaves the start state '{self.start}'")
+        entered = {self.start, *(t.target for t in self.transitions if t.source != t.target)}
+        if unreached := {transition.source for transition in self.transitions} - entered:
+            raise ValueError(f"no transition enters the state '{min(unreached)}', so a name may be misspelt")
         return self

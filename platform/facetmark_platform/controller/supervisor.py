@@ -69,6 +69,9 @@ class Supervisor:
         self._failure: Failure | None = None
         self._system_error: str | None = None
         mailbox.bus.subscribe(mocha.COMMAND_EXCHANGE)
+        # Asking declares the queues. If a system then declares them otherwise, its channel fails and not ours.
+        for queue in mocha.queues(mailbox.session):
+            mailbox.bus.has_listener(queue)
 
     def start(self, *roles: Role) -> None:
         """Start components and wait until they all listen, so that none is spoken to too early."""

@@ -68,7 +68,7 @@ def test_a_new_listener_takes_over_from_one_that_has_gone(new_bus, name):
     sender, first, second = new_bus(), new_bus(), new_bus()
     first.listen(name)
     sender.send(name, b"1")
-    assert first.receive(10).body == b"1"
+    assert first.receive(10).body == b"1" and sender.has_listener(name) and not sender.has_listener(name + "x")
     first.close()
     sender.send(name, b"to nobody")
     time.sleep(0.2)
