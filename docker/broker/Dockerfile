@@ -9,7 +9,10 @@ RUN apt-get update \
 
 FROM rabbitmq AS broker
 COPY docker/broker/rabbitmq.conf docker/broker/definitions.json docker/broker/start.sh /opt/broker/
-RUN chmod -R a+rX /opt/broker && echo '[].' > /etc/rabbitmq/enabled_plugins && mkdir -m 777 /launch
+# No plug-in is used, and RabbitMQ would search them all as it starts.
+RUN chmod -R a+rX /opt/broker && echo '[].' > /etc/rabbitmq/enabled_plugins && mkdir -m 777 /launch \
+    && cd /usr/lib/rabbitmq/lib/*/plugins \
+    && find . -maxdepth 1 -name 'rabbitmq_*' ! -name 'rabbitmq_prelaunch-*' -exec rm -r {} +
 # Erlang's own ports stay on loopback, where a system cannot reach them. Its schedulers do not spin while idle.
 ENV PATH=/usr/lib/rabbitmq/bin:$PATH HOME=/tmp LANG=C.UTF-8 ERL_EPMD_ADDRESS=127.0.0.1 \
     RABBITMQ_NODENAME=rabbit@localhost RABBITMQ_CONFIG_FILE=/tmp/rabbitmq.conf RABBITMQ_MNESIA_BASE=/tmp/data \

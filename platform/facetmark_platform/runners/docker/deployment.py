@@ -3,6 +3,7 @@
 import os
 import re
 import secrets
+import time
 from collections.abc import Callable, Iterable
 from pathlib import Path
 
@@ -41,7 +42,6 @@ class DockerDeployment(Deployment):
         self._password = secrets.token_hex(24)
         self._roles: list[str] = []
         self._system_started = False
-        self._usage: dict[str, float] = {}
         places.folder.mkdir(parents=True, exist_ok=True)
 
     def connect(self) -> Bus:
@@ -118,7 +118,8 @@ class DockerDeployment(Deployment):
         return self._contestant.notices()
 
     def usage(self) -> dict[str, float]:
-        return self._meter.read() if self._system_started else {}
+        # Our own adapters keep the store in their folder, which they measure themselves.
+        return self._meter.read(with_layers=bool(self._system.foreign_images)) if self._system_started else {}
 
     def warnings(self) -> list[str]:
         found = list(dict.fromkeys(self._contestant.warnings))[:10]
@@ -149,6 +150,7 @@ class DockerDeployment(Deployment):
             try:
                 buses.append(connect(f"{server}/facetmark", f"{server}/%2F"))
             except BusError:
+                time.sleep(0.2)  # Each attempt takes processor time from the broker's start.
                 return False
             return True
 

@@ -21,12 +21,12 @@ class UsageMeter:
         self._finished = threading.Event()
         threading.Thread(target=self._watch, daemon=True).start()
 
-    def read(self) -> dict[str, float]:
-        """The totals so far, over all the system's containers."""
+    def read(self, *, with_layers: bool) -> dict[str, float]:
+        """The totals so far, over all the system's containers. Sizing their layers may take Docker seconds."""
         self._sample()
         written = 0
         with contextlib.suppress(DockerException, OSError):
-            if ids := [container.id for container in self._containers()]:
+            if with_layers and (ids := [container.id for container in self._containers()]):
                 listed = self._client.api.containers(all=True, size=True, filters={"id": ids})
                 written = sum(container.get("SizeRw", 0) for container in listed)
         if not self._peak_memory:
