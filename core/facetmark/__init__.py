@@ -4,6 +4,9 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from facetmark.browsing.facet_graph import FacetGraph
+    from facetmark.browsing.interface import Facet, Interface
+    from facetmark.containment.deciding import Containment, contained_in, equivalent
     from facetmark.engine.engine import Engine
     from facetmark.errors import FacetmarkError, InputError
     from facetmark.facets.base import BasePattern
@@ -11,11 +14,11 @@ if TYPE_CHECKING:
     from facetmark.facets.paths import FacetPath
     from facetmark.facets.query import FacetedQuery
     from facetmark.facets.requests import Count, FacetCounts, FacetValueCounts, MatchingValues
-    from facetmark.facets.sparql import to_sparql
+    from facetmark.facets.sparql.queries import to_sparql
     from facetmark.facets.storage import load_query, save_query
     from facetmark.rdf.answers import Answer
     from facetmark.rdf.view import View
-    from facetmark.sources import facets_of
+    from facetmark.sources import facets_of, interface_of
     from facetmark.wire.adapter import Adapter
 
 __version__ = "0.1.0"
@@ -24,19 +27,26 @@ __all__ = [
     "Adapter",
     "Answer",
     "BasePattern",
+    "Containment",
     "Count",
     "DataQuery",
     "Engine",
+    "Facet",
     "FacetCounts",
+    "FacetGraph",
     "FacetNode",
     "FacetPath",
     "FacetValueCounts",
     "FacetedQuery",
     "FacetmarkError",
     "InputError",
+    "Interface",
     "MatchingValues",
     "View",
+    "contained_in",
+    "equivalent",
     "facets_of",
+    "interface_of",
     "load_query",
     "save_query",
     "to_sparql",
@@ -47,22 +57,29 @@ _MODULES = {
     "Adapter": "wire.adapter",
     "Answer": "rdf.answers",
     "BasePattern": "facets.base",
+    "Containment": "containment.deciding",
     "Count": "facets.requests",
     "DataQuery": "facets.fluent",
     "Engine": "engine.engine",
+    "Facet": "browsing.interface",
     "FacetCounts": "facets.requests",
+    "FacetGraph": "browsing.facet_graph",
     "FacetNode": "facets.fluent",
     "FacetPath": "facets.paths",
     "FacetValueCounts": "facets.requests",
     "FacetedQuery": "facets.query",
     "FacetmarkError": "errors",
     "InputError": "errors",
+    "Interface": "browsing.interface",
     "MatchingValues": "facets.requests",
     "View": "rdf.view",
+    "contained_in": "containment.deciding",
+    "equivalent": "containment.deciding",
     "facets_of": "sources",
+    "interface_of": "sources",
     "load_query": "facets.storage",
     "save_query": "facets.storage",
-    "to_sparql": "facets.sparql",
+    "to_sparql": "facets.sparql.queries",
 }
 
 

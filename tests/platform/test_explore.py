@@ -134,8 +134,8 @@ def test_our_workloads_are_written_in_facetes_format(facetmark):
         ),
         ("steps = [8, 4]", "line 1: steps: must be a number from 1 to 1000"),
         (
-            '[[transition]]\nfrom = "a"\nto = "a"\nchokepoints = [15]',
-            "line 4: chokepoints: must be less than or equal to 14",
+            '[[transition]]\nfrom = "a"\nto = "a"\nchokepoints = [21]',
+            "line 4: chokepoints: must be less than or equal to 20",
         ),
         (
             '[[transition]]\nfrom = "a"\nto = "a"\nchokepoints = 1\nwieght = 1',

@@ -28,9 +28,9 @@ def wheel(folder):
 def git_url(folder):
     if not shutil.which("git"):
         missing("git", "install it with `apt-get install git`")
-    for name in ("core", "components", "platform"):
+    for name in ("core", "components", "platform", "docker"):
         shutil.copytree(ROOT / name, folder / name)
-    for name in ("pyproject.toml", "README.md", "LICENSE", ".gitignore"):
+    for name in ("pyproject.toml", "README.md", "LICENSE", ".gitignore", "constraints.txt"):
         shutil.copy(ROOT / name, folder)
     git = ["git", "-C", folder, "-c", "user.name=test", "-c", "user.email=test@example.org"]
     for arguments in (["init"], ["add", "."], ["commit", "--no-gpg-sign", "-m", "Test"]):

@@ -32,6 +32,9 @@ FAMILIES = [
     + typed("dayTimeDuration", "PT1M")
     + typed("yearMonthDuration", "P1Y"),
 ]
+# Their sums are exact in every type, so that no order of adding changes them.
+AMOUNTS = typed("integer", "0", "1", "2", "-3") + typed("decimal", "1.5", "2") + typed("double", "0.5")
+TEXTS = [Literal("Red Bus"), Literal("bus stop", language="en"), Literal('STOP "a"'), Literal("bus", datatype=NODES[0])]
 UNORDERED = [
     *typed("double", "NaN"),
     *typed("integer", "one", "99999999999999999999"),
@@ -44,11 +47,12 @@ UNORDERED = [
 
 
 @st.composite
-def graphs_and_requests(draw, requests=6):
-    """N-Triples, and requests whose terms mostly occur in them."""
-    ordered = st.sampled_from(draw(st.sampled_from(FAMILIES)))
+def graphs_and_requests(draw, requests=6, extended=False):
+    """N-Triples, and requests whose terms mostly occur in them. Each request may build on the one before."""
+    ordered = st.sampled_from(AMOUNTS if extended else draw(st.sampled_from(FAMILIES)))
     nodes, predicates = st.sampled_from(NODES), st.sampled_from(PREDICATES[:2] * 2 + PREDICATES[2:])
     anything = st.sampled_from(UNORDERED + [term for family in FAMILIES for term in family])
+    anything = st.sampled_from(UNORDERED[:2] + TEXTS) if extended else anything
     terms = st.one_of(nodes, nodes.map(lambda node: node), ordered, anything)
     triples = draw(st.lists(st.tuples(nodes, predicates, nodes), min_size=8, max_size=25))
     triples += draw(st.lists(st.tuples(nodes, predicates, terms), min_size=8, max_size=25))
@@ -58,16 +62,36 @@ def graphs_and_requests(draw, requests=6):
     def paths(draw):
         path = FacetPath()
         for _ in range(draw(st.sampled_from([0, 1, 1, 1, 2, 2, 3]))):
+            if extended and draw(st.integers(0, 7)) == 0:
+                path = draw(st.sampled_from([path.next, path.reachable]))()
+                continue
             step = draw(st.sampled_from([path.forward, path.forward, path.backward]))
             path = step(draw(predicates), alias=draw(st.sampled_from(["", "", "", "b"])))
         return path
 
-    def query():
-        used = st.sampled_from(draw(st.lists(paths(), min_size=1, max_size=3)))
-        state = FacetedQuery(draw(st.sampled_from([None, None, None, NODES[0].value, *BASES])))
-        for _ in range(draw(st.integers(0, 3))):
-            path, click = draw(used), draw(st.sampled_from(range(8)))
-            if click == 0:
+    def further_click(state, path, depth):
+        click, onward = draw(st.integers(0, 5 if depth < 2 else 3)), path.forward(draw(predicates))
+        if click == 0:
+            function = draw(st.sampled_from(["count", "min", "max", "sum", "avg"]))
+            onward = path.backward(draw(predicates)) if draw(st.integers(0, 4)) == 0 else onward
+            return state.aggregate(onward, function, draw(st.sampled_from(["<", "<=", "=", ">=", ">"])), draw(ordered))
+        if click == 1:
+            return state.keywords(path, draw(st.sampled_from(["bus", "STOP bus", "s", '"a'])), PREDICATES[:2])
+        if click == 2:
+            return state.lacks(onward, *draw(st.lists(terms, max_size=2)))
+        if click == 3:
+            return state.equals_all(onward, *draw(st.lists(nodes, min_size=1, max_size=2)))
+        branches = [
+            clicked(FacetedQuery(), paths(), draw(st.integers(1, 2)), depth + 1) for _ in range(draw(st.integers(1, 2)))
+        ]
+        return (state.any_of, state.none_of)[click - 4](path, *branches)
+
+    def clicked(state, used, clicks, depth=0):
+        for _ in range(clicks):
+            path, click = draw(used), draw(st.sampled_from(range(16 if extended else 8)))
+            if click >= 8:
+                state = further_click(state, path.parent, depth)
+            elif click == 0:
                 state = state.exists(path)
             elif click in (1, 2):
                 state = (state.equals, state.differs)[click - 1](path, *draw(st.lists(terms, min_size=1, max_size=3)))
@@ -80,8 +104,19 @@ def graphs_and_requests(draw, requests=6):
                 state = state.compares(path, draw(st.sampled_from(["<", ">", "=", "!="])), other)
             else:
                 state = state.between(path, draw(ordered), draw(ordered))
+        return state
+
+    states = []
+
+    def query():
+        used = st.sampled_from(draw(st.lists(paths(), min_size=1, max_size=3)))
         prefixes = used.flatmap(lambda p: st.integers(0, len(p.steps)).map(lambda n: FacetPath(p.steps[:n])))
-        return state.focus_on(draw(prefixes)), prefixes
+        if extended and states and draw(st.booleans()):
+            states.append(clicked(states[-1], used, draw(st.integers(0, 1))))
+        else:
+            state = FacetedQuery(draw(st.sampled_from([None, None, None, NODES[0].value, *BASES])))
+            states.append(clicked(state, used, draw(st.integers(int(extended), 3 - extended))).focus_on(draw(prefixes)))
+        return states[-1], prefixes
 
     def request():
         state, prefixes = query()

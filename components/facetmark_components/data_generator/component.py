@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from facetmark.wire import mocha
 from facetmark.wire.component import Component
 from facetmark.wire.messages import Data, DataSent, DatasetReady, Message, PrepareDataset, SendData
-from facetmark_components.data_generator.datasets import prepare
+from facetmark_components.data_generator.datasets import Dataset, prepare
 
 
 class DataGenerator(Component):
@@ -13,26 +13,27 @@ class DataGenerator(Component):
 
     def handle(self, message: Message) -> Message | None:
         match message:
-            case PrepareDataset(source=source, view=view):
-                self._dataset = prepare(source, self.folder, self.mailbox.progress, view)
+            case PrepareDataset(source=source, view=view, ontology=ontology):
+                self._dataset = prepare(source, self.folder, self.mailbox.progress, view, ontology)
                 return DatasetReady(dataset=self._dataset.info)
             case SendData(to="gold_standard"):
                 messages = 0
-                for piece in self._pieces("Loading the gold standard"):
+                for piece in self._pieces(self._dataset, "Loading the gold standard"):
                     self.mailbox.send("gold_standard", Data(blob=piece))
                     messages += 1
                 self.mailbox.send("gold_standard", DataSent(messages=messages))
             case SendData(to="system"):
                 queue, messages = mocha.queues(self.mailbox.session).data, 0
-                for piece in self._pieces("Loading the system"):
+                dataset = (message.with_ontology and self._dataset.source) or self._dataset
+                for piece in self._pieces(dataset, "Loading the system"):
                     self.mailbox.bus.send(queue, mocha.encode_data(messages, piece))
                     messages += 1
                 return DataSent(messages=messages)
         return None
 
-    def _pieces(self, label: str) -> Iterator[bytes]:
-        done, total = 0, self._dataset.path.stat().st_size
-        for piece in self._dataset.pieces():
+    def _pieces(self, dataset: Dataset, label: str) -> Iterator[bytes]:
+        done, total = 0, dataset.path.stat().st_size
+        for piece in dataset.pieces():
             self.mailbox.progress(label, done, total)
             done += len(piece)
             yield piece

@@ -1,8 +1,10 @@
 """Normalised datasets on disk, cached under a hash of what determines them."""
 
+import contextlib
 import hashlib
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import Path
 
 from pydantic import BaseModel, ValidationError
@@ -11,6 +13,7 @@ from pyoxigraph import RdfFormat
 from facetmark.cache import cache_key
 from facetmark.errors import InputError
 from facetmark.files import plain_suffix, whole_lines, write_whole
+from facetmark.ontology.entailment import Entailed
 from facetmark.rdf.dataset import DatasetInfo, TripleHasher
 from facetmark.rdf.normalising import NormalisedData
 from facetmark.rdf.reading import FORMATS, find_files
@@ -32,6 +35,8 @@ class _Entry(BaseModel):
 class Dataset:
     path: Path
     info: DatasetInfo
+    #: The data and the ontology that this was materialised from.
+    source: "Dataset | None" = None
 
     def pieces(self) -> Iterator[bytes]:
         """The N-Triples, cut at line ends so that each piece parses on its own."""
@@ -39,28 +44,24 @@ class Dataset:
 
 
 def prepare(
-    source: TransportSettings | list[Path], cache: Path, on_progress: OnProgress, view: View | None = None
+    source: TransportSettings | list[Path],
+    cache: Path,
+    on_progress: OnProgress,
+    view: View | None = None,
+    ontology: list[Path] | None = None,
 ) -> Dataset:
-    passed_over: list[Path] = []
     if isinstance(source, TransportSettings):
-        inputs = [source.model_dump_json()]
+        dataset = _cached(cache, [source.model_dump_json()], partial(_generate, source, on_progress))
+        if ontology:
+            dataset = _with(
+                _of_files([dataset.path, *ontology], cache, on_progress, view), generator=source.model_dump()
+            )
     else:
-        files, passed_over = find_files(source)
-        inputs = [repr(view), *sorted(map(_fingerprint, files))]
-    path = cache / f"{cache_key(Path(__file__).parent, *inputs)}.nt"
-    info = _cached(path)
-    if info is None:
-        info = (
-            _generate(source, path, on_progress)
-            if isinstance(source, TransportSettings)
-            else _read(source, view, path, on_progress)
-        )
-        with write_whole(path.with_suffix(".json")) as stream:
-            stream.write(_Entry(info=info, size=path.stat().st_size).model_dump_json().encode())
-    if passed_over:
-        remark = f"Files without an RDF extension were not read: {len(passed_over)}, such as {passed_over[0].name}."
-        info = info.model_copy(update={"warnings": (*info.warnings, remark)})
-    return Dataset(path, info)
+        dataset = _of_files([*source, *(ontology or ())], cache, on_progress, view)
+    if ontology is None:
+        return dataset
+    inputs = ["entailed", dataset.info.model_dump_json()]
+    return replace(_cached(cache, inputs, partial(_entail, dataset, on_progress)), source=dataset)
 
 
 def write_transport(settings: TransportSettings, path: Path, on_progress: OnProgress) -> int:
@@ -83,15 +84,32 @@ def _fingerprint(path: Path) -> str:
         raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
 
 
-def _cached(path: Path) -> DatasetInfo | None:
-    try:
+def _of_files(paths: list[Path], cache: Path, on_progress: OnProgress, view: View | None) -> Dataset:
+    files, passed_over = find_files(paths)
+    dataset = _cached(cache, [repr(view), *sorted(map(_fingerprint, files))], partial(_read, paths, view, on_progress))
+    if not passed_over:
+        return dataset
+    remark = f"Files without an RDF extension were not read: {len(passed_over)}, such as {passed_over[0].name}."
+    return _with(dataset, warnings=(*dataset.info.warnings, remark))
+
+
+def _with(dataset: Dataset, **fields: object) -> Dataset:
+    return replace(dataset, info=dataset.info.model_copy(update=fields))
+
+
+def _cached(cache: Path, inputs: list[str], write: Callable[[Path], DatasetInfo]) -> Dataset:
+    path = cache / f"{cache_key(Path(__file__).parent, *inputs)}.nt"
+    with contextlib.suppress(OSError, ValidationError):
         entry = _Entry.model_validate_json(path.with_suffix(".json").read_bytes())
-        return entry.info if entry.size == path.stat().st_size else None
-    except (OSError, ValidationError):
-        return None
+        if entry.size == path.stat().st_size:
+            return Dataset(path, entry.info)
+    info = write(path)
+    with write_whole(path.with_suffix(".json")) as stream:
+        stream.write(_Entry(info=info, size=path.stat().st_size).model_dump_json().encode())
+    return Dataset(path, info)
 
 
-def _generate(settings: TransportSettings, path: Path, on_progress: OnProgress) -> DatasetInfo:
+def _generate(settings: TransportSettings, on_progress: OnProgress, path: Path) -> DatasetInfo:
     hasher = TripleHasher()
     with write_whole(path) as stream:
         for piece, _ in generate(settings):
@@ -101,9 +119,22 @@ def _generate(settings: TransportSettings, path: Path, on_progress: OnProgress) 
     return DatasetInfo(hash=hasher.hexdigest(), triples=hasher.triples, generator=settings.model_dump())
 
 
-def _read(paths: list[Path], view: View | None, path: Path, on_progress: OnProgress) -> DatasetInfo:
+def _read(paths: list[Path], view: View | None, on_progress: OnProgress, path: Path) -> DatasetInfo:
     on_progress("Reading data", 0, None)
     data = NormalisedData(paths, lambda done: on_progress("Reading data", done, None), view)
     with write_whole(path) as stream:
         stream.writelines(data.pieces())
     return data.info()
+
+
+def _entail(source: Dataset, on_progress: OnProgress, path: Path) -> DatasetInfo:
+    on_progress("Applying the ontology", 0, None)
+    entailed, hasher = Entailed(source.pieces()), TripleHasher()
+    with write_whole(path) as stream:
+        for piece in entailed.pieces():
+            stream.write(piece)
+            hasher.add(piece)
+    if not hasher.triples:
+        raise InputError("The data holds only axioms, and no facts to browse.")
+    fields = {"hash": hasher.hexdigest(), "triples": hasher.triples, "entailment": entailed.info(source.info.triples)}
+    return _with(source, warnings=(*source.info.warnings, *entailed.warnings), **fields).info

@@ -9,6 +9,7 @@ from facetmark.engine.engine import Engine
 from facetmark.errors import InputError
 from facetmark.wire.component import Component
 from facetmark.wire.messages import (
+    Ask,
     Data,
     DataLoaded,
     DataSent,
@@ -31,7 +32,7 @@ from facetmark.workload.tasks import Claim, GoldInfo, SolvedTask, Task, Workload
 from facetmark_components.gold_standard import faceted, imported
 from facetmark_components.gold_standard.claims import disputed
 from facetmark_components.gold_standard.oxigraph import Oxigraph
-from facetmark_components.gold_standard.source_terms import depends_on_normalising
+from facetmark_components.gold_standard.source_terms import is_unfair
 
 _PIECE = 1 << 19
 
@@ -43,12 +44,11 @@ class GoldStandard(Component):
         match message:
             case OpenWorkload():
                 workload = self._open(message)
-                affected = (t for t in workload.tasks if depends_on_normalising(t, message.dataset))
                 return WorkloadReady(
                     workload=workload.info,
                     path=self._path,
                     tasks=[solved.task for solved in workload.tasks],
-                    left_out=[solved.task.id for solved in affected] if message.source_terms else [],
+                    left_out=[solved.task.id for solved in workload.tasks if is_unfair(solved, message)],
                     largest_answer=max(solved.expected.size for solved in workload.tasks),
                 )
             case SendGold():
@@ -65,7 +65,7 @@ class GoldStandard(Component):
             require_dataset(self._path, read_header(self._path), order.dataset)
             return read_workload(self._path)
         # The task generator's code decides the tasks, so the key covers every component's source.
-        key = cache_key(Path(__file__).parents[1], order.model_dump_json(exclude={"source_terms"}))
+        key = cache_key(Path(__file__).parents[1], order.model_dump_json(exclude={"source_terms", "reasoning"}))
         self._path = self.folder / f"{key}.jsonl"
         with contextlib.suppress(InputError):  # Not cached, or damaged.
             return read_workload(self._path)
@@ -102,12 +102,19 @@ class GoldStandard(Component):
             for piece in self._data():
                 if order.check != "none":
                     oxigraph.load(piece)
+                if entailment and entailment.entailed:
+                    kept.append(piece)
                 yield piece
 
+        entailment, kept = order.dataset.entailment, list[bytes]()
         engine = Engine(pieces())
+        told = Engine(faceted.first_lines(kept, entailment.told)) if entailment and kept else engine
+        kept.clear()
         self.mailbox.send("controller", DataLoaded())
         while not isinstance(drawn := self.expect(Message), Drawn):
-            self.mailbox.send("task_generator", faceted.reply(engine, drawn))
+            self.mailbox.send(
+                "task_generator", faceted.reply(told if isinstance(drawn, Ask) and drawn.told else engine, drawn)
+            )
 
         max_rows = source.settings.max_rows if isinstance(source, ExploreWorkload) else None
         solved = [found for task in drawn.tasks if (found := faceted.solve(task, engine, max_rows))]

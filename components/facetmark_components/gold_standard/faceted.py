@@ -1,5 +1,7 @@
 """Gold answers to faceted requests: made by the engine, confirmed by Oxigraph."""
 
+from collections.abc import Iterable, Iterator
+
 from facetmark.engine.analyser import analyse, join_size
 from facetmark.engine.engine import Engine
 from facetmark.errors import FacetmarkError
@@ -28,6 +30,15 @@ def reply(engine: Engine, question: Message) -> Message:
     if isinstance(question, Weigh):
         return Weighed(join_size=join_size(engine.graph, query_from_json(question.query)))
     return Analysed(found=analyse(engine.graph))
+
+
+def first_lines(pieces: Iterable[bytes], lines: int) -> Iterator[bytes]:
+    for piece in pieces:
+        if lines < piece.count(b"\n"):
+            yield b"".join(line + b"\n" for line in piece.split(b"\n")[:lines])
+            return
+        lines -= piece.count(b"\n")
+        yield piece
 
 
 def solve(task: Task, engine: Engine, max_rows: int | None = None) -> SolvedTask | None:

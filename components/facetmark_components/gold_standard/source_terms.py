@@ -1,12 +1,44 @@
-"""Which tasks cannot be put to a store that holds the user's files as they are."""
+"""Which tasks cannot be put to a store that holds the user's files as they are, or that reasons by itself."""
 
+from itertools import pairwise
+
+from facetmark.facets.codec import request_from_json
+from facetmark.ontology.document import is_about_schema
+from facetmark.ontology.semantics import names_all_it_reads
 from facetmark.rdf.dataset import DatasetInfo
 from facetmark.rdf.query_text import QueryText
-from facetmark.rdf.vocabulary import DEFAULT_BASE, SKOLEM
-from facetmark.workload.tasks import SolvedTask
+from facetmark.rdf.vocabulary import DEFAULT_BASE, SKOLEM, TYPE, XSD
+from facetmark.wire.messages import OpenWorkload
+from facetmark.workload.tasks import SolvedTask, Task
 
 _SEE_BLANK_NODES = ("ISBLANK", "ISIRI", "ISURI")
 _SEE_SPELLING = ("STR", "DATATYPE", "SAMETERM", "TZ", "TIMEZONE", "YEAR", "MONTH", "DAY", "HOURS", "MINUTES")
+
+
+def is_unfair(solved: SolvedTask, order: OpenWorkload) -> bool:
+    """Whether the system may rightly give another answer than the gold one."""
+    if order.source_terms and depends_on_normalising(solved, order.dataset):
+        return True
+    entailment = order.dataset.entailment
+    if entailment is None or not (order.reasoning or order.source_terms):
+        return False
+    if not _names_all_it_reads(solved.task):
+        return True
+    return not order.reasoning and not QueryText(solved.task.sparql).iris().isdisjoint(
+        entailment.classes + entailment.predicates
+    )
+
+
+def _names_all_it_reads(task: Task) -> bool:
+    if task.request is not None:
+        return names_all_it_reads(request_from_json(task.request))
+    query = QueryText(task.sparql)
+    tokens = [token for token in query.tokens if token.within]
+    asks_for_types = any(
+        (token.text == "a" or query.iri(token) == TYPE) and not query.iri(after) for token, after in pairwise(tokens)
+    )
+    iris = (iri for token in tokens if (iri := query.iri(token)) and not iri.startswith(XSD))
+    return not (asks_for_types or query.has_open_predicate() or any(is_about_schema(f"<{iri}>") for iri in iris))
 
 
 def depends_on_normalising(solved: SolvedTask, dataset: DatasetInfo) -> bool:

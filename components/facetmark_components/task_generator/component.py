@@ -1,5 +1,7 @@
 """The task generator on the bus."""
 
+from functools import partial
+
 from facetmark.facets.codec import query_to_json, request_to_json
 from facetmark.facets.query import FacetedQuery
 from facetmark.facets.requests import Request
@@ -30,7 +32,7 @@ class TaskGenerator(Component):
     def handle(self, message: Message) -> Message | None:
         match message:
             case Draw(source=ExploreWorkload(settings=settings), dataset=dataset):
-                oracle = Oracle(self._ask, self._schema, self._join_size)
+                oracle = Oracle(self._ask, self._schema, self._join_size, partial(self._ask, told=True))
                 self.mailbox.send("gold_standard", draw_explore(settings, dataset, oracle, self.mailbox.progress))
             case Draw(source=TransportWorkload() as source, dataset=dataset):
                 self.mailbox.send("gold_standard", draw_workload(source, dataset, self._ask, self.mailbox.progress))
@@ -38,8 +40,8 @@ class TaskGenerator(Component):
                 return Player(self.mailbox, message).play()
         return None
 
-    def _ask(self, request: Request, most: int) -> Told:
-        self.mailbox.send("gold_standard", Ask(request=request_to_json(request), most=most))
+    def _ask(self, request: Request, most: int, told: bool = False) -> Told:
+        self.mailbox.send("gold_standard", Ask(request=request_to_json(request), most=most, told=told))
         return self.expect(Told)
 
     def _schema(self) -> Schema:

@@ -5,12 +5,17 @@ from collections import Counter
 import numpy as np
 from numpy.typing import NDArray
 
+from facetmark.engine.closure import reached_pairs
+from facetmark.engine.edges import Edges
+from facetmark.engine.encoding import encode
 from facetmark.engine.graph import Graph
 from facetmark.engine.ids import Ids, distinct
-from facetmark.engine.tree import Node, Tree
+from facetmark.engine.tree import Node
 from facetmark.facets.query import FacetedQuery
 from facetmark.facets.schema import UNTYPED, PredicateInfo, Schema
 from facetmark.rdf.vocabulary import SUBCLASS_OF, TYPE
+
+_SAMPLE = 20
 
 
 def analyse(graph: Graph) -> Schema:
@@ -64,9 +69,16 @@ def join_size(graph: Graph, query: FacetedQuery) -> float:
             if link.to is not parent and len(link.out.sources):
                 below = solutions_per_id(link.to, node)
                 weights = np.ones(graph.dictionary.size) if weights is None else weights
-                weights[link.out.sources] *= link.out.sums(below)
+                weights[link.out.sources] *= _closure_rows(link.out, below) if link.repeats else link.out.sums(below)
                 largest = max(largest, float(weights[link.out.sources].sum()))
         return weights
 
-    solutions_per_id(Tree(graph, query).node(()), None)
+    solutions_per_id(encode(graph, query).node(()), None)
     return largest
+
+
+def _closure_rows(edges: Edges, weights: NDArray[np.float64] | None) -> float:
+    """The rows for a source of one or more edges, on average over a sample."""
+    sample = edges.sources[:: max(1, len(edges.sources) // _SAMPLE)]
+    targets = reached_pairs(edges, sample)[1]
+    return float(len(targets) if weights is None else weights.take(targets).sum()) / len(sample)

@@ -3,9 +3,11 @@
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from facetmark.engine.ids import Ids
 from facetmark.facets.constraints import Bound, Range
@@ -56,6 +58,23 @@ class Dictionary:
     def texts(self, ids: Ids) -> list[str]:
         found: list[str] = self._texts.take(ids).tolist()
         return found
+
+    def amounts(self, ids: Ids) -> NDArray[np.float64]:
+        """The nearest double of each number, and NaN for any other term."""
+        first, table = self._numbers
+        return table.take(ids - first, mode="clip")
+
+    def starting_with(self, iri: str) -> Ids:
+        """The ids of the IRIs that start so."""
+        first, end = (bisect_left(self._texts, f"<{iri}{last}", *self.iri_span) for last in ("", "\U0010ffff"))
+        return np.arange(first, end, dtype=np.int32)
+
+    @cached_property
+    def _numbers(self) -> tuple[int, NDArray[np.float64]]:
+        """The numbers have consecutive ids. One spare entry at each end catches all others."""
+        runs = [run for run in self._runs if run.family == "number"]
+        amounts = [float(amount) for run in runs for amount in run.amounts]
+        return runs[0].start - 1 if runs else 0, np.array([np.nan, *amounts, np.nan])
 
     def ordered_spans(self) -> list[tuple[str, Span]]:
         """The family and the ids of each group of values that is totally ordered."""

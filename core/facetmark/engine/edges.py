@@ -61,7 +61,15 @@ class Edges:
         """For each source, the sum of its targets' weights. Without weights, how many targets it has."""
         if weights is None:
             return np.diff(self._starts).astype(np.float64)
-        return np.add.reduceat(weights.take(self.targets), self._starts[:-1])
+        return self.totals(weights.take(self.targets))
+
+    def all_targets(self, marks: Mask) -> Mask:
+        """Marks the sources whose edges are all marked. `marks` is in the order of `targets`."""
+        return np.logical_and.reduceat(marks, self._starts[:-1])
+
+    def totals(self, amounts: NDArray[np.float64]) -> NDArray[np.float64]:
+        """For each source, the sum of its edges' amounts."""
+        return np.add.reduceat(amounts, self._starts[:-1])
 
     def _slots(self, ids: Ids) -> Ids:
         """Each id's place in `sources`, or -1."""

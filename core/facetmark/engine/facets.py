@@ -1,4 +1,4 @@
-"""Facet counts and facet value counts."""
+"""Facet counts, facet value counts, and the counts of one node's values."""
 
 from collections.abc import Iterator
 from dataclasses import replace
@@ -6,12 +6,12 @@ from dataclasses import replace
 import numpy as np
 
 from facetmark.engine.edges import Edges
+from facetmark.engine.encoding import encode
 from facetmark.engine.graph import Graph
-from facetmark.engine.ids import NO_IDS, Ids, distinct_pairs, tally
+from facetmark.engine.ids import NO_IDS, Ids, distinct_pairs, members, tally
 from facetmark.engine.joins import solutions
-from facetmark.engine.tree import Tree
 from facetmark.facets.constraints import Constraint, paths_of
-from facetmark.facets.requests import FacetCounts, FacetRequest
+from facetmark.facets.requests import FacetCounts, FacetRequest, ValueCounts
 
 
 def facet_counts(graph: Graph, request: FacetCounts) -> tuple[Ids, Ids]:
@@ -23,7 +23,29 @@ def facet_value_counts(graph: Graph, request: FacetRequest) -> tuple[Ids, Ids, I
     """Columns of facets, their values, and for each the number of distinct focus nodes that have it."""
     parts = [(NO_IDS, NO_IDS, NO_IDS), *_parts(graph, request)]
     facets, values, counts = (np.concatenate(column) for column in zip(*parts, strict=True))
+    if len(graph.made_up):
+        named = ~members(values, graph.made_up, graph.dictionary.size)
+        return facets[named], values[named], counts[named]
     return facets, values, counts
+
+
+def value_counts(graph: Graph, request: ValueCounts, beyond: Ids | None = None) -> tuple[Ids, Ids]:
+    """Each value at the path and its count. With `beyond`, only values that count a node outside it."""
+    query, path = request.query, request.path
+    is_new = not any(p.starts_with(path) for c in query.constraints for p in paths_of(c))
+    if is_new and path.steps and path.parent == query.focus and not path.steps[-1].is_shortcut:
+        (results,) = solutions(encode(graph, query), query.focus)
+        edges = graph.edges(path.steps[-1].predicate, path.steps[-1].backward)
+        values, counts = tally(edges.targets_of(results))
+        new = values if beyond is None else edges.targets_of(results[~members(results, beyond, graph.dictionary.size)])
+    else:
+        each, results = solutions(encode(graph, query, path), path, query.focus)
+        values, counts = tally(each)
+        new = values if beyond is None else each[~members(results, beyond, graph.dictionary.size)]
+    if beyond is None and not len(graph.made_up):
+        return values, counts
+    kept = members(values, new, graph.dictionary.size) & ~members(values, graph.made_up, graph.dictionary.size)
+    return values[kept], counts[kept]
 
 
 def _parts(graph: Graph, request: FacetRequest) -> Iterator[tuple[Ids, Ids, Ids]]:
@@ -31,11 +53,11 @@ def _parts(graph: Graph, request: FacetRequest) -> Iterator[tuple[Ids, Ids, Ids]
 
     def constrained_facets(constraint: Constraint) -> set[str]:
         last_steps = (p.steps[-1] for p in paths_of(constraint) if p.steps and p.steps[:-1] == request.path.steps)
-        return {step.predicate for step in last_steps if step.backward == request.backward}
+        return {step.predicate for step in last_steps if step.backward == request.backward and not step.is_shortcut}
 
     def count(edges: Edges, facet: str | None) -> tuple[Ids, Ids]:
         kept = tuple(constraint for constraint, facets in owners.items() if facet not in facets)
-        tree = Tree(graph, replace(request.query, constraints=kept), request.path)
+        tree = encode(graph, replace(request.query, constraints=kept), request.path)
         # Counting facets takes only their values, and so no join with the focus.
         if request.path == request.query.focus or isinstance(request, FacetCounts):
             return tally(edges.targets_of(*solutions(tree, request.path)))

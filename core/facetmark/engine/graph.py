@@ -12,10 +12,13 @@ from pyoxigraph import QuerySolutions, RdfFormat, Store
 from facetmark.engine.dictionary import Dictionary
 from facetmark.engine.edges import NO_EDGES, Edges
 from facetmark.engine.ids import NO_IDS, Ids, distinct, firsts
+from facetmark.engine.memory import Memory
+from facetmark.engine.text import TextIndex
 from facetmark.errors import InputError
 from facetmark.facets.base import BasePattern
+from facetmark.facets.paths import NEXT, REACHABLE
 from facetmark.rdf.values import canonical
-from facetmark.rdf.vocabulary import SUBCLASS_OF
+from facetmark.rdf.vocabulary import MADE_UP, SUBCLASS_OF, TYPE
 
 
 class AllFacets(NamedTuple):
@@ -43,6 +46,9 @@ class Graph:
         order = predicates.argsort(kind="stable")
         starts = np.flatnonzero(firsts(predicates[order]))
         self.predicates = [text[1:-1] for text in self.dictionary.texts(predicates[order[starts]])]
+        self.made_up = self.dictionary.starting_with(MADE_UP)
+        self.memory = Memory()
+        self._texts: dict[str, TextIndex] = {}
         self._all_facets: dict[bool, AllFacets] = {}
         self._bases: dict[BasePattern, tuple[Ids, bool]] = {}
         self._edges: dict[tuple[str, bool], Edges] = {}
@@ -51,7 +57,20 @@ class Graph:
             self._edges[predicate, True] = Edges(objects[rows], subjects[rows])
 
     def edges(self, predicate: str, backward: bool) -> Edges:
+        """For `next` and `reachable`, the single edges that they follow."""
+        if predicate in (NEXT, REACHABLE):
+            return self._untyped[backward]
         return self._edges.get((predicate, backward), NO_EDGES)
+
+    def with_word(self, word: str, predicates: Iterable[str]) -> Ids:
+        """The nodes that have a string with the word in it. A predicate's strings are indexed on first use."""
+        found = [NO_IDS]
+        for predicate in predicates:
+            if len((back := self.edges(predicate, True)).sources):
+                if predicate not in self._texts:
+                    self._texts[predicate] = TextIndex(self.dictionary, back.sources)
+                found.append(back.targets_of(self._texts[predicate].containing(word)))
+        return distinct(np.concatenate(found))
 
     def all_facets(self, backward: bool) -> AllFacets:
         """Built on first use."""
@@ -91,6 +110,17 @@ class Graph:
         if all_known and not is_complete:
             raise InputError(f"The base pattern makes up terms that are not in the data: {base.pattern}")
         return ids
+
+    @cached_property
+    def _untyped(self) -> tuple[Edges, Edges]:
+        """Forward and backward, all edges but those of `rdf:type`."""
+        subjects, objects = [NO_IDS], [NO_IDS]
+        for edges in (self.edges(predicate, False) for predicate in self.predicates if predicate != TYPE):
+            owners, targets = edges.expand(edges.sources)
+            subjects.append(edges.sources.take(owners))
+            objects.append(targets)
+        left, right = np.concatenate(subjects), np.concatenate(objects)
+        return Edges(left, right), Edges(right, left)
 
     @cached_property
     def _oxigraph(self) -> Store:

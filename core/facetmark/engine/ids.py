@@ -53,3 +53,10 @@ def distinct_pairs(left: Ids, right: Ids) -> tuple[Ids, Ids]:
     """The distinct pairs, sorted by their left id and then their right."""
     keys = distinct((left.astype(np.int64) << 32) | right)
     return (keys >> 32).astype(np.int32), (keys & 0xFFFFFFFF).astype(np.int32)
+
+
+def in_spans(ids: Ids, spans: list[tuple[int, int]]) -> Mask:
+    mask = np.zeros(len(ids), np.bool_)
+    for first, end in spans:
+        mask |= (ids >= first) & (ids < end)
+    return mask

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from facetmark.engine.closure import reached_pairs
 from facetmark.engine.dictionary import Dictionary
 from facetmark.engine.ids import Ids, Mask, distinct, distinct_pairs, members
 from facetmark.engine.semijoin import matches
@@ -37,7 +38,7 @@ def solutions(tree: Tree, *paths: FacetPath) -> list[Ids]:
         if not crossings:
             return [table[node] for node in wanted]
         source, link = crossings.pop(0)
-        owners, targets = link.out.expand(table[source])
+        owners, targets = reached_pairs(link.out, table[source]) if link.repeats else link.out.expand(table[source])
         valid = members(targets, matches(tree, link.to), dictionary.size)
         table = {node: column[owners[valid]] for node, column in table.items()} | {link.to: targets[valid]}
 

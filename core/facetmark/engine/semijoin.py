@@ -7,8 +7,12 @@ the candidates found so far downwards. They cannot change the result.
 
 from __future__ import annotations
 
+from collections.abc import Hashable
+
 import numpy as np
 
+from facetmark.engine.closure import reached
+from facetmark.engine.graph import Graph
 from facetmark.engine.ids import Ids, Mask, distinct, firsts, members
 from facetmark.engine.tree import Link, Node, Tree
 
@@ -18,16 +22,26 @@ _PROBE_ADVANTAGE = 2
 
 def matches(tree: Tree, node: Node) -> Ids:
     """The ids that the node takes in some solution of the whole tree, in ascending order."""
-    return np.sort(_Subtree(node, None, tree.graph.dictionary.size).select())
+    graph = tree.graph
+    if tree.query is None or node.path is None:
+        return np.sort(_Subtree(node, None, graph).select())
+    state = tree.query.focus_on(node.path)
+    if (ids := graph.memory.recall(state)) is None:
+        whole = _Subtree(node, None, graph)
+        earlier = graph.memory.superset(state, whole.size or 0)
+        ids = np.sort(whole.select() if earlier is None else whole.among(earlier))
+        graph.memory.keep(state, ids)
+    return ids
 
 
 class _Subtree:
     """A node with everything on its far side from `parent`."""
 
-    def __init__(self, node: Node, parent: Node | None, universe: int) -> None:
+    def __init__(self, node: Node, parent: Node | None, graph: Graph) -> None:
         self.node = node
-        self.universe = universe
-        branches = (_Branch(link, node, universe) for link in node.links if link.to is not parent)
+        self.universe = graph.dictionary.size
+        onward = (link for link in node.links if link.to is not parent)
+        branches = ((_Reach if link.repeats else _Branch)(link, node, graph) for link in onward)
         self.branches = sorted(branches, key=lambda branch: branch.size)
         sizes = [branch.size for branch in self.branches[:1]]
         if node.allowed is not None:
@@ -43,13 +57,17 @@ class _Subtree:
             return self._through(allowed if only_listed else self._own(allowed), self.branches)
         return self._through(self._own(self.branches[0].select()), self.branches[1:])
 
+    def among(self, ids: Ids) -> Ids:
+        """Those of the distinct ids that satisfy the subtree."""
+        return self._through(self._own(ids), self.branches)
+
     def holds(self, ids: Ids) -> Mask:
         """Marks the ids that satisfy the subtree. They may repeat."""
         if not self.branches:
             return self.node.passes(ids, self.universe)
         if self.size is not None and self.size < len(ids):
             return members(ids, self.select(), self.universe)
-        return members(ids, self._through(self._own(distinct(ids)), self.branches), self.universe)
+        return members(ids, self.among(distinct(ids)), self.universe)
 
     def _own(self, ids: Ids) -> Ids:
         return ids if self.node.is_free else ids.compress(self.node.passes(ids, self.universe))
@@ -65,9 +83,15 @@ class _Subtree:
 class _Branch:
     """The condition that a node has an edge to something that satisfies a subtree."""
 
-    def __init__(self, link: Link, parent: Node, universe: int) -> None:
-        self._out, self._back = link.out, link.back
-        self._below = below = _Subtree(link.to, parent, universe)
+    def __init__(self, link: Link, parent: Node, graph: Graph) -> None:
+        self._out, self._back, self._memory = link.out, link.back, graph.memory
+        self._below = below = _Subtree(link.to, parent, graph)
+        #: Equal for branches that the same ids satisfy.
+        self.key: Hashable = graph.memory.is_on and (
+            *link.step[:2],
+            tuple(link.to.origins),
+            frozenset(branch.key for branch in below.branches),
+        )
         self._is_free = not below.branches and link.to.is_free
         self._reached: Ids | None = None
         if not below.branches and link.to.excluded is None:
@@ -76,6 +100,9 @@ class _Branch:
                 self._reached = link.back.targets_within(link.to.spans)
             elif link.to.allowed is not None and len(link.to.allowed) == 1:
                 self._reached = link.back.targets_of(below.select())
+        self._is_slice = self._reached is not None
+        if self.key and not self._is_slice and not self._is_free:
+            self._reached = self._memory.recall(self.key)
         #: How many edges lead to a match, at a guess.
         self.size: float = len(link.out.targets)
         if self._reached is not None:
@@ -87,9 +114,9 @@ class _Branch:
         """All distinct ids that satisfy the branch."""
         if self._is_free:
             return self._out.sources
-        reached = self._reach()
-        from_one = self._reached is not None and self._below.node.allowed is not None
-        return reached if self._out.functional or from_one else distinct(reached)
+        sources = self._reach()
+        from_one = self._is_slice and self._below.node.allowed is not None
+        return sources if self._out.functional or from_one else distinct(sources)
 
     def keep(self, ids: Ids) -> Ids:
         """Those of the distinct ids that satisfy the branch."""
@@ -106,7 +133,33 @@ class _Branch:
         """The source of every edge to a match."""
         if self._reached is not None:
             return self._reached
+        sources = self._from(self._ends())
+        self._memory.keep(self.key, sources)
+        return sources
+
+    def _ends(self) -> Ids:
         below, candidates = self._below, self._back.sources
         if below.size is not None and below.size <= len(candidates):
-            return self._back.targets_of(below.select())
-        return self._back.targets_of(candidates.compress(below.holds(candidates)))
+            return below.select()
+        return candidates.compress(below.holds(candidates))
+
+    def _from(self, ends: Ids) -> Ids:
+        return self._back.targets_of(ends)
+
+
+class _Reach(_Branch):
+    """The same over one or more edges. It is always crossed from the far end, in one search."""
+
+    def __init__(self, link: Link, parent: Node, graph: Graph) -> None:
+        super().__init__(link, parent, graph)
+        if self._is_slice:
+            self._reached, self._is_slice = self._memory.recall(self.key), False
+
+    def select(self) -> Ids:
+        return self._out.sources if self._is_free else self._reach()
+
+    def keep(self, ids: Ids) -> Ids:
+        return ids.compress(members(ids, self.select(), self._below.universe))
+
+    def _from(self, ends: Ids) -> Ids:
+        return reached(self._back, ends, self._below.universe)

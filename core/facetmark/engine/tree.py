@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -9,22 +10,23 @@ import numpy as np
 from facetmark.engine.dictionary import Span
 from facetmark.engine.edges import Edges
 from facetmark.engine.graph import Graph
-from facetmark.engine.ids import Ids, Mask, members
-from facetmark.facets.base import BasePattern
-from facetmark.facets.constraints import Compares, Differs, Equals, Range, SubclassOf
-from facetmark.facets.paths import FacetPath, Step
+from facetmark.engine.ids import Ids, Mask, in_spans, members
+from facetmark.facets.constraints import Compares
+from facetmark.facets.paths import REACHABLE, ROOT, FacetPath, Step
 from facetmark.facets.query import FacetedQuery
-from facetmark.rdf.vocabulary import TYPE
 
 
 @dataclass(eq=False)
 class Node:
     """A variable of the query. None means that a kind of condition is absent."""
 
+    path: FacetPath | None = None
     allowed: Ids | None = None
     excluded: Ids | None = None
     spans: list[Span] | None = None
     links: list[Link] = field(default_factory=list)
+    #: What the conditions came from. Nodes with equal origins pass the same ids.
+    origins: list[Hashable] = field(default_factory=list)
 
     @property
     def is_free(self) -> bool:
@@ -32,14 +34,19 @@ class Node:
 
     def passes(self, ids: Ids, universe: int) -> Mask:
         """Marks the ids that meet the node's own conditions."""
-        mask = np.full(len(ids), self.spans is None)
-        for first, end in self.spans or ():
-            mask |= (ids >= first) & (ids < end)
+        mask = np.ones(len(ids), np.bool_) if self.spans is None else in_spans(ids, self.spans)
         if self.allowed is not None:
             mask &= members(ids, self.allowed, universe)
         if self.excluded is not None:
             mask &= ~members(ids, self.excluded, universe)
         return mask
+
+    def allow(self, ids: Ids, universe: int) -> None:
+        """Keep to these distinct ids."""
+        self.allowed = ids if self.allowed is None else self.allowed[members(self.allowed, ids, universe)]
+
+    def exclude(self, ids: Ids) -> None:
+        self.excluded = ids if self.excluded is None else np.concatenate([self.excluded, ids])
 
 
 @dataclass(eq=False)
@@ -47,42 +54,30 @@ class Link:
     """The way to a neighbour. Each end of a step has a link to the other, so any node can be the root."""
 
     to: Node
+    step: Step
     out: Edges
     back: Edges
 
+    @property
+    def repeats(self) -> bool:
+        """Whether the link stands for one or more of its edges."""
+        return self.step.predicate == REACHABLE
+
 
 class Tree:
-    def __init__(self, graph: Graph, query: FacetedQuery, *also: FacetPath) -> None:
-        """The nodes of the query, and of further paths that must lead somewhere."""
+    """`encoding.encode` makes one."""
+
+    def __init__(self, graph: Graph, query: FacetedQuery | None) -> None:
         self.graph = graph
-        root = Node()
-        self._nodes: dict[tuple[Step, ...], Node] = {(): root}
-        for path in (query.focus, *also):
-            self.node(path.steps)
-        self.comparisons = [c for c in query.constraints if isinstance(c, Compares)]
-        for comparison in self.comparisons:
-            self.node(comparison.other.steps)
-        for constraint in query.constraints:
-            node = self.node(constraint.path.steps)
-            if isinstance(constraint, Equals):
-                self._allow(node, graph.dictionary.ids(constraint.terms))
-            elif isinstance(constraint, SubclassOf):
-                self._allow(node, graph.subclasses(graph.dictionary.ids(constraint.terms)))
-            elif isinstance(constraint, Differs):
-                node.excluded = graph.dictionary.ids(constraint.terms)
-            elif isinstance(constraint, Range):
-                node.spans = graph.dictionary.spans(constraint)
-        if isinstance(query.base, BasePattern):
-            self._allow(root, graph.matching(query.base, all_known=not root.links))
-        elif query.base is not None:
-            self._link(root, Step(TYPE)).allowed = graph.dictionary.ids([f"<{query.base}>"])
-        elif all(steps[0].backward for steps in self._nodes if steps):
-            self._allow(root, graph.subjects)
+        #: What the semi-joins answer, whichever node they are asked for. None for a branch.
+        self.query = query
+        self.comparisons: list[Compares] = []
+        self.nodes: dict[tuple[Step, ...], Node] = {(): Node(ROOT)}
 
     def node(self, steps: tuple[Step, ...]) -> Node:
-        if steps not in self._nodes:
-            self._nodes[steps] = self._link(self.node(steps[:-1]), steps[-1])
-        return self._nodes[steps]
+        if steps not in self.nodes:
+            self.nodes[steps] = self.link(self.node(steps[:-1]), steps[-1], FacetPath(steps))
+        return self.nodes[steps]
 
     def route(self, start: FacetPath, end: FacetPath) -> list[tuple[Node, Link]]:
         """Each node on the way, with its link onward: up to the common ancestor, and down again."""
@@ -94,14 +89,9 @@ class Tree:
             here = there
         return links
 
-    def _link(self, parent: Node, step: Step) -> Node:
+    def link(self, parent: Node, step: Step, path: FacetPath | None = None) -> Node:
         out = self.graph.edges(step.predicate, step.backward)
         back = self.graph.edges(step.predicate, not step.backward)
-        child = Node(links=[Link(parent, back, out)])
-        parent.links.append(Link(child, out, back))
+        child = Node(path, links=[Link(parent, step.inverse(), back, out)])
+        parent.links.append(Link(child, step, out, back))
         return child
-
-    def _allow(self, node: Node, ids: Ids) -> None:
-        if node.allowed is not None:
-            ids = node.allowed[members(node.allowed, ids, self.graph.dictionary.size)]
-        node.allowed = ids

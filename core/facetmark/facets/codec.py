@@ -3,11 +3,24 @@
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import asdict
+from functools import reduce
 from typing import Any
 
 from facetmark.errors import InputError, describe
 from facetmark.facets.base import BasePattern
-from facetmark.facets.constraints import Compares, Constraint, Differs, Equals, Exists, Range, SubclassOf
+from facetmark.facets.constraints import (
+    Aggregate,
+    AnyOf,
+    Compares,
+    Constraint,
+    Differs,
+    Equals,
+    Exists,
+    Keyword,
+    NoneOf,
+    Range,
+    SubclassOf,
+)
 from facetmark.facets.paths import ROOT, FacetPath
 from facetmark.facets.query import FacetedQuery
 from facetmark.facets.requests import (
@@ -22,7 +35,7 @@ from facetmark.rdf.terms import parse_term
 
 Json = dict[str, Any]
 
-_ASKS: dict[str, type[Request]] = {
+_ASKS: dict[str, type[MatchingValues | Count | FacetCounts | FacetValueCounts]] = {
     "values": MatchingValues,
     "count": Count,
     "facet_counts": FacetCounts,
@@ -35,7 +48,7 @@ def query_to_json(query: FacetedQuery) -> Json:
     return {
         "base": asdict(base) if isinstance(base, BasePattern) else base and {"class": base},
         "where": [_constraint_to_json(constraint) for constraint in query.constraints],
-        "focus": _path_to_json(query.focus),
+        "focus": path_to_json(query.focus),
     }
 
 
@@ -44,7 +57,7 @@ def request_to_json(request: Request) -> Json:
         request.query
     )
     if isinstance(request, FacetRequest):
-        document |= {"path": _path_to_json(request.path), "backward": request.backward, "facet": request.facet}
+        document |= {"path": path_to_json(request.path), "backward": request.backward, "facet": request.facet}
     return document
 
 
@@ -53,7 +66,7 @@ def query_from_json(document: Json) -> FacetedQuery:
     with _malformed():
         base = document["base"]
         base = base and (base["class"] if "class" in base else BasePattern(**base))
-        query = FacetedQuery(base, focus=_path_from_json(document["focus"]))
+        query = FacetedQuery(base, focus=path_from_json(document["focus"]))
         for constraint in document["where"]:
             query = _apply(query, constraint)
         return query
@@ -64,7 +77,7 @@ def request_from_json(document: Json) -> Request:
     with _malformed():
         kind = _ASKS[document["ask"]]
         if issubclass(kind, FacetRequest):
-            path = _path_from_json(document["path"])
+            path = path_from_json(document["path"])
             return kind(query, path, backward=bool(document["backward"]), facet=document["facet"])
         return kind(query)
 
@@ -77,11 +90,11 @@ def _malformed() -> Iterator[None]:
         raise InputError(f"The query is malformed ({describe(error)}).") from None
 
 
-def _path_to_json(path: FacetPath) -> list[Json]:
+def path_to_json(path: FacetPath) -> list[Json]:
     return [step._asdict() for step in path.steps]
 
 
-def _path_from_json(steps: list[Json]) -> FacetPath:
+def path_from_json(steps: list[Json]) -> FacetPath:
     path = ROOT
     for step in steps:
         path = (path.backward if step["backward"] else path.forward)(step["predicate"], alias=step["alias"])
@@ -89,7 +102,7 @@ def _path_from_json(steps: list[Json]) -> FacetPath:
 
 
 def _constraint_to_json(constraint: Constraint) -> Json:
-    path = _path_to_json(constraint.path)
+    path = path_to_json(constraint.path)
     match constraint:
         case Exists():
             return {"op": "exists", "path": path}
@@ -100,18 +113,27 @@ def _constraint_to_json(constraint: Constraint) -> Json:
         case SubclassOf(terms=terms):
             return {"op": "in_class", "path": path[:-1], "classes": [term[1:-1] for term in terms]}
         case Compares(operator=operator, other=other):
-            return {"op": "compares", "path": path, "operator": operator, "other": _path_to_json(other)}
-        case Range(low=low, high=high):
+            return {"op": "compares", "path": path, "operator": operator, "other": path_to_json(other)}
+        case Range():
+            return {"op": "range", "path": path, **_bounds(constraint)}
+        case Aggregate(step=step, function=function):
+            return {"op": "aggregate", "path": [*path, step._asdict()], "function": function, **_bounds(constraint)}
+        case Keyword(words=words, predicates=predicates):
+            return {"op": "keywords", "path": path, "text": " ".join(words), "predicates": list(predicates)}
+        case AnyOf(branches=branches) | NoneOf(branches=branches):
             return {
-                "op": "range",
+                "op": "any_of" if isinstance(constraint, AnyOf) else "none_of",
                 "path": path,
-                "low": low and low._asdict(),
-                "high": high and high._asdict(),
+                "branches": [{"where": list(map(_constraint_to_json, branch))} for branch in branches],
             }
 
 
+def _bounds(constraint: Range | Aggregate) -> Json:
+    return {"low": constraint.low and constraint.low._asdict(), "high": constraint.high and constraint.high._asdict()}
+
+
 def _apply(query: FacetedQuery, constraint: Json) -> FacetedQuery:
-    path = _path_from_json(constraint["path"])
+    path = path_from_json(constraint["path"])
     match constraint["op"]:
         case "exists":
             return query.exists(path)
@@ -122,11 +144,22 @@ def _apply(query: FacetedQuery, constraint: Json) -> FacetedQuery:
         case "in_class":
             return query.in_class(path, *constraint["classes"])
         case "compares":
-            return query.compares(path, constraint["operator"], _path_from_json(constraint["other"]))
+            return query.compares(path, constraint["operator"], path_from_json(constraint["other"]))
         case "range":
             if low := constraint.get("low"):
                 query = query.at_least(path, parse_term(low["term"]), strict=bool(low["strict"]))
             if high := constraint.get("high"):
                 query = query.at_most(path, parse_term(high["term"]), strict=bool(high["strict"]))
             return query
+        case "aggregate":
+            for side, sign in (("low", ">"), ("high", "<")):
+                if bound := constraint.get(side):
+                    operator = sign if bound["strict"] else sign + "="
+                    query = query.aggregate(path, constraint["function"], operator, parse_term(bound["term"]))
+            return query
+        case "keywords":
+            return query.keywords(path, constraint["text"], constraint["predicates"])
+        case "any_of" | "none_of" as kind:
+            branches = (reduce(_apply, branch["where"], FacetedQuery()) for branch in constraint["branches"])
+            return (query.any_of if kind == "any_of" else query.none_of)(path, *branches)
     raise InputError(f"The query has the unknown constraint {constraint['op']!r}.")

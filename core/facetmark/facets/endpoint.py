@@ -1,6 +1,7 @@
 """A SPARQL endpoint as the backend of the fluent API. Nothing here is timed."""
 
 import os
+from abc import abstractmethod
 from http.client import HTTPException
 from urllib.error import HTTPError
 from urllib.parse import urlsplit
@@ -9,15 +10,28 @@ from SPARQLWrapper import JSON, POST, SPARQLWrapper
 from SPARQLWrapper.SPARQLExceptions import SPARQLWrapperException, Unauthorized
 
 from facetmark.errors import FacetmarkError, InputError
+from facetmark.facets.backend import Backend
 from facetmark.facets.requests import variables
 from facetmark.facets.selection import Selection
-from facetmark.facets.sparql import selection_sparql
+from facetmark.facets.sparql.queries import selection_sparql
 from facetmark.rdf.answers import Answer, UnreadableAnswer, read_answer
 
 _CREDENTIALS = "FACETMARK_ENDPOINT"
 
 
-class EndpointBackend:
+class SparqlBackend(Backend):
+    @abstractmethod
+    def query(self, sparql: str, columns: tuple[str, ...]) -> Answer: ...
+
+    def select(self, selection: Selection) -> Answer:
+        return self.query(selection_sparql(selection), variables(selection.request))
+
+    def predicates(self) -> list[str]:
+        rows = self.query("SELECT DISTINCT ?facet WHERE { ?item ?facet ?value }", ("facet",)).rows
+        return [facet[1:-1] for (facet,) in rows if facet]
+
+
+class EndpointBackend(SparqlBackend):
     def __init__(self, url: str, default_graph: str | None, timeout: int) -> None:
         parts = urlsplit(url)
         if "@" in parts.netloc:
@@ -28,11 +42,9 @@ class EndpointBackend:
     def __repr__(self) -> str:
         return f"<endpoint {self._name}>"
 
-    def select(self, selection: Selection) -> Answer:
-        sparql = selection_sparql(selection)
+    def query(self, sparql: str, columns: tuple[str, ...]) -> Answer:
         try:
-            payload = self._fetch(sparql)
-            return read_answer(payload, variables(selection.request))
+            return read_answer(self._fetch(sparql), columns)
         except (SPARQLWrapperException, UnreadableAnswer, HTTPException, OSError, ValueError) as error:
             if isinstance(error, Unauthorized) or (isinstance(error, HTTPError) and error.code in (401, 403)):
                 advice = f"Set {_CREDENTIALS}_USER and {_CREDENTIALS}_PASSWORD, or {_CREDENTIALS}_TOKEN."

@@ -2,27 +2,26 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Protocol
+from typing import TYPE_CHECKING
 
 from pyoxigraph import NamedNode
 
 from facetmark.errors import InputError, suggest
-from facetmark.facets.constraints import Constraint, Exists, Operator, TermLike, paths_of
+from facetmark.facets.backend import Backend
+from facetmark.facets.constraints import Constraint, Exists, Function, Operator, TermLike, paths_of
 from facetmark.facets.paths import ROOT, FacetPath
 from facetmark.facets.query import FacetedQuery
 from facetmark.facets.requests import Count, FacetCounts, FacetValueCounts, MatchingValues, Request, variables
 from facetmark.facets.selection import Selection
-from facetmark.facets.sparql import selection_sparql
-from facetmark.rdf.answers import Answer, Row
+from facetmark.facets.sparql.queries import selection_sparql
+from facetmark.rdf.answers import Row
+from facetmark.rdf.labels import USUAL_TEXTS
 from facetmark.rdf.python_values import python_value
 
 if TYPE_CHECKING:
     import pandas
-
-
-class Backend(Protocol):
-    def select(self, selection: Selection) -> Answer: ...
 
 
 @dataclass(frozen=True)
@@ -45,13 +44,19 @@ class FacetNode:
     def parent(self) -> FacetNode:
         if self.path == ROOT:
             raise InputError("The root has no parent.")
-        return replace(self, path=FacetPath(self.path.steps[:-1]))
+        return replace(self, path=self.path.parent)
 
     def forward(self, predicate: str | NamedNode, *, alias: str = "") -> FacetNode:
         return replace(self, path=self.path.forward(predicate, alias=alias))
 
     def backward(self, predicate: str | NamedNode, *, alias: str = "") -> FacetNode:
         return replace(self, path=self.path.backward(predicate, alias=alias))
+
+    def next(self, *, alias: str = "") -> FacetNode:
+        return replace(self, path=self.path.next(alias=alias))
+
+    def reachable(self, *, alias: str = "") -> FacetNode:
+        return replace(self, path=self.path.reachable(alias=alias))
 
     def as_focus(self) -> FacetNode:
         """Make these nodes the ones that facet value counts count."""
@@ -62,6 +67,9 @@ class FacetNode:
 
     def equals(self, *values: TermLike) -> FacetNode:
         return self._in(self.query.equals(self.path, *values))
+
+    def equals_all(self, *values: TermLike) -> FacetNode:
+        return self._in(self.query.equals_all(self.path, *values))
 
     def differs(self, *values: TermLike) -> FacetNode:
         return self._in(self.query.differs(self.path, *values))
@@ -84,6 +92,22 @@ class FacetNode:
     def compares(self, operator: Operator, other: FacetNode) -> FacetNode:
         """Only the other node's path matters, not its state."""
         return self._in(self.query.compares(self.path, operator, other.path))
+
+    def aggregate(self, function: Function, operator: str, value: TermLike) -> FacetNode:
+        return self._in(self.query.aggregate(self.path, function, operator, value))
+
+    def keywords(self, text: str, predicates: Iterable[str | NamedNode] = USUAL_TEXTS) -> FacetNode:
+        return self._in(self.query.keywords(self.path, text, predicates))
+
+    def lacks(self, *values: TermLike) -> FacetNode:
+        return self._in(self.query.lacks(self.path, *values))
+
+    def any_of(self, *branches: Callable[[FacetNode], FacetNode]) -> FacetNode:
+        """Each function is given this node without its constraints, and adds those of one branch."""
+        return self._in(self.query.any_of(self.path, *map(self._branch, branches)))
+
+    def none_of(self, *branches: Callable[[FacetNode], FacetNode]) -> FacetNode:
+        return self._in(self.query.none_of(self.path, *map(self._branch, branches)))
 
     def unconstrained(self) -> FacetNode:
         """Drop the constraints here and further on."""
@@ -119,6 +143,9 @@ class FacetNode:
 
     def _in(self, query: FacetedQuery) -> FacetNode:
         return replace(self, query=query)
+
+    def _branch(self, build: Callable[[FacetNode], FacetNode]) -> FacetedQuery:
+        return build(FacetNode(self.backend, FacetedQuery())).query
 
     def _asking(self, request: Request) -> DataQuery:
         return DataQuery(self.backend, Selection(request))

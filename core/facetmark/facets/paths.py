@@ -8,12 +8,23 @@ from typing import NamedTuple
 from pyoxigraph import NamedNode
 
 from facetmark.rdf.terms import checked_iri
+from facetmark.rdf.vocabulary import OWN
+
+#: These stand in a step for one edge of any predicate but `rdf:type`, and for one or more such edges.
+NEXT, REACHABLE = OWN + "next", OWN + "reachable"
 
 
 class Step(NamedTuple):
     predicate: str
     backward: bool = False
     alias: str = ""
+
+    @property
+    def is_shortcut(self) -> bool:
+        return self.predicate in (NEXT, REACHABLE)
+
+    def inverse(self) -> Step:
+        return self._replace(backward=not self.backward)
 
 
 @dataclass(frozen=True, order=True)
@@ -33,6 +44,22 @@ class FacetPath:
         """On to the subjects of the predicate."""
         return FacetPath((*self.steps, Step(checked_iri(predicate), True, alias)))
 
+    def next(self, *, alias: str = "") -> FacetPath:
+        """On along one edge, of any predicate but `rdf:type`."""
+        return self.forward(NEXT, alias=alias)
+
+    def reachable(self, *, alias: str = "") -> FacetPath:
+        """On along one or more edges, of any predicates but `rdf:type`."""
+        return self.forward(REACHABLE, alias=alias)
+
+    @property
+    def parent(self) -> FacetPath:
+        """Without the last step. The root is its own parent."""
+        return FacetPath(self.steps[:-1])
+
+    def starts_with(self, prefix: FacetPath) -> bool:
+        return self.steps[: len(prefix.steps)] == prefix.steps
+
     def __truediv__(self, rest: FacetPath) -> FacetPath:
         return FacetPath(self.steps + rest.steps)
 
@@ -41,3 +68,8 @@ class FacetPath:
 
 
 ROOT = FacetPath()
+
+
+def prefixes(*paths: FacetPath) -> list[FacetPath]:
+    """The paths and all that lead to them, each after its parent."""
+    return sorted({FacetPath(path.steps[:n]) for path in (ROOT, *paths) for n in range(len(path.steps) + 1)})

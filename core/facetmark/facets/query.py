@@ -12,31 +12,40 @@ from pyoxigraph import NamedNode
 from facetmark.errors import InputError
 from facetmark.facets.base import BasePattern
 from facetmark.facets.constraints import (
+    Aggregate,
+    AnyOf,
     Bound,
     Compares,
     Constraint,
     Differs,
     Equals,
     Exists,
+    Function,
+    Keyword,
+    NoneOf,
     Operator,
     Range,
     SubclassOf,
     TermLike,
     paths_of,
+    paths_read,
     term_text,
 )
-from facetmark.facets.paths import ROOT, FacetPath
+from facetmark.facets.paths import ROOT, FacetPath, Step
+from facetmark.rdf.labels import USUAL_TEXTS
 from facetmark.rdf.terms import checked_iri
 from facetmark.rdf.vocabulary import GEO, TYPE
 
 C = TypeVar("C", bound=Constraint)
+#: Starts the alias of the node that `equals_all` gives each value.
+EACH = "="
 
 
 @dataclass(frozen=True)
 class FacetedQuery:
     """The items of `base` (a class, a pattern, or all subjects) that meet every constraint, seen from `focus`.
 
-    A path has at most one constraint of each kind, so the same clicks in any order give an equal query.
+    The constraints are kept in order, so the same clicks in any order give an equal query.
     """
 
     base: str | BasePattern | None = None
@@ -55,6 +64,13 @@ class FacetedQuery:
         """Tick values. They are alternatives to each other and to those already ticked on the path."""
         ticked = self._find(Equals, path)
         return self._with(Equals(path, _terms(path, values, ticked.terms if ticked else ())))
+
+    def equals_all(self, path: FacetPath, *values: TermLike) -> FacetedQuery:
+        """Tick values of a conjunctive facet: the path's last step leads to every one of them."""
+        query, step = self, _last_step(path)
+        for term in _terms(path, values, ()):
+            query = query._with(Equals(path.parent / FacetPath((step._replace(alias=EACH + term),)), (term,)))
+        return query
 
     def differs(self, path: FacetPath, *values: TermLike) -> FacetedQuery:
         """The path leads to something that is none of the values."""
@@ -93,10 +109,50 @@ class FacetedQuery:
         """The two paths lead to nodes that compare so. Replaces an earlier comparison of the first with the second."""
         return self._with(Compares(path, operator, other))
 
+    def aggregate(self, path: FacetPath, function: Function, operator: str, value: TermLike) -> FacetedQuery:
+        """Bound a function of all the values of the path's last step. A bound on the other side stays."""
+        if operator not in ("<", "<=", "=", ">=", ">"):
+            raise InputError(f"{operator!r} cannot compare an aggregate. Use one of < <= = >= >.")
+        bound = Bound(term_text(value), strict="=" not in operator)
+        new = Aggregate(path.parent, _last_step(path)._replace(alias=""), function, bound, bound)
+        old = next((c for c in self.constraints if isinstance(c, Aggregate) and _place(c) == _place(new)), None)
+        if operator[0] == ">":
+            new = replace(new, high=old.high if old else None)
+        elif operator[0] == "<":
+            new = replace(new, low=old.low if old else None)
+        return self._with(new)
+
+    def keywords(self, path: FacetPath, text: str, predicates: Iterable[str | NamedNode] = USUAL_TEXTS) -> FacetedQuery:
+        """The path leads to something with every word in a label or description. Replaces earlier words."""
+        words = tuple(sorted(set(text.lower().replace("\0", " ").split())))
+        iris = tuple(sorted(set(map(checked_iri, [predicates] if isinstance(predicates, str) else predicates))))
+        if not words or not iris:
+            raise InputError(f"The keyword search on {path} needs a word, and a predicate to look in.")
+        return self._with(Keyword(path, words, iris))
+
+    def any_of(self, path: FacetPath, *branches: FacetedQuery) -> FacetedQuery:
+        """The path leads to something that is the root of one of the branches."""
+        return self._with(AnyOf(path, _branches(branches)))
+
+    def none_of(self, path: FacetPath, *branches: FacetedQuery) -> FacetedQuery:
+        """The path leads to something that is the root of none of the branches."""
+        return self._with(NoneOf(path, _branches(branches)))
+
+    def lacks(self, path: FacetPath, *values: TermLike) -> FacetedQuery:
+        """The path's last step leads to none of the values. Without values, it leads nowhere."""
+        last = FacetPath((_last_step(path),))
+        return self.none_of(
+            path.parent, FacetedQuery().equals(last, *values) if values else FacetedQuery().exists(last)
+        )
+
     def without(self, path: FacetPath) -> FacetedQuery:
-        """Drop the constraints on the path and on all that continue it."""
-        depth = len(path.steps)
-        kept = tuple(c for c in self.constraints if all(p.steps[:depth] != path.steps for p in paths_of(c)))
+        """Drop the constraints that look along the path, or along one that continues it."""
+
+        def looks_along(other: FacetPath) -> bool:
+            steps = (step._replace(alias="") if step.alias.startswith(EACH) else step for step in other.steps)
+            return other.starts_with(path) or FacetPath(tuple(steps)).starts_with(path)
+
+        kept = tuple(c for c in self.constraints if not any(map(looks_along, paths_read([c]))))
         return replace(self, constraints=kept)
 
     def focus_on(self, path: FacetPath) -> FacetedQuery:
@@ -107,8 +163,41 @@ class FacetedQuery:
         return next((c for c in self.constraints if isinstance(c, kind) and c.path == path), None)
 
     def _with(self, new: Constraint) -> FacetedQuery:
-        by_place = {(paths_of(c), type(c).__name__): c for c in (*self.constraints, new)}
-        return replace(self, constraints=tuple(by_place[place] for place in sorted(by_place)))
+        return constrained(self, new)
+
+
+def constrained(query: FacetedQuery, *new: Constraint) -> FacetedQuery:
+    """A new constraint takes the place of an old one of its kind."""
+    by_place = {_place(c): c for c in (*query.constraints, *new)}
+    return replace(query, constraints=tuple(by_place[place] for place in sorted(by_place)))
+
+
+def _place(constraint: Constraint) -> tuple[tuple[FacetPath, ...], str, str]:
+    detail = ""
+    if isinstance(constraint, Aggregate):
+        detail = repr((constraint.step, constraint.function))
+    elif isinstance(constraint, AnyOf | NoneOf):
+        detail = repr(constraint.branches)
+    return paths_of(constraint), type(constraint).__name__, detail
+
+
+def _last_step(path: FacetPath) -> Step:
+    if not path.steps:
+        raise InputError("This constraint is about a path's last step, and the root has none.")
+    return path.steps[-1]
+
+
+def _branches(queries: tuple[FacetedQuery, ...]) -> tuple[tuple[Constraint, ...], ...]:
+    branches = set()
+    for query in queries:
+        if isinstance(query.base, BasePattern) or query.focus != ROOT:
+            raise InputError("A branch can have neither a focus nor a pattern as its base.")
+        if query.base:
+            query = query.equals(ROOT.forward(TYPE, alias=EACH), NamedNode(query.base))
+        branches.add(query.constraints)
+    if not branches or () in branches:
+        raise InputError("Give at least one branch, and each with a class or a constraint.")
+    return tuple(sorted(branches, key=repr))
 
 
 def _terms(path: FacetPath, values: Iterable[TermLike], earlier: tuple[str, ...]) -> tuple[str, ...]:

@@ -1,11 +1,12 @@
-"""The four things that can be asked of a faceted query, and the variables of their answers."""
+"""The things that can be asked of a faceted query, and the variables of their answers."""
 
 import re
 import unicodedata
 from dataclasses import KW_ONLY, dataclass
 
+from facetmark.errors import InputError
 from facetmark.facets.base import BasePattern
-from facetmark.facets.paths import ROOT, FacetPath
+from facetmark.facets.paths import ROOT, FacetPath, Step
 from facetmark.facets.query import FacetedQuery
 from facetmark.rdf.terms import checked_iri
 
@@ -41,6 +42,8 @@ class FacetRequest:
     def __post_init__(self) -> None:
         if self.facet is not None:
             object.__setattr__(self, "facet", checked_iri(self.facet))
+            if Step(self.facet).is_shortcut:
+                raise InputError("A facet is one predicate, not `next` or `reachable`.")
 
 
 @dataclass(frozen=True)
@@ -53,7 +56,15 @@ class FacetValueCounts(FacetRequest):
     """For each facet and value, how many matching values have it, the facet's own constraints left out."""
 
 
-Request = MatchingValues | Count | FacetCounts | FacetValueCounts
+@dataclass(frozen=True)
+class ValueCounts:
+    """For each node at `path`, how many matching values would be left if it were ticked there. For interfaces."""
+
+    query: FacetedQuery
+    path: FacetPath
+
+
+Request = MatchingValues | Count | FacetCounts | FacetValueCounts | ValueCounts
 
 
 def variables(request: Request) -> tuple[str, ...]:
@@ -62,6 +73,8 @@ def variables(request: Request) -> tuple[str, ...]:
         return (node_name(request.query, request.query.focus),)
     if isinstance(request, Count):
         return (COUNT,)
+    if isinstance(request, ValueCounts):
+        return (VALUE, COUNT)
     return (FACET, COUNT) if isinstance(request, FacetCounts) else (FACET, VALUE, COUNT)
 
 

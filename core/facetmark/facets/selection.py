@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from random import shuffle
 from typing import Any
 
+from facetmark.facets.constraints import Keyword
 from facetmark.facets.requests import MatchingValues, Request
 from facetmark.rdf.answers import Answer
 from facetmark.rdf.terms import literal_parts
@@ -14,8 +15,12 @@ from facetmark.rdf.values import ordered_value
 @dataclass(frozen=True)
 class Selection:
     request: Request
-    #: Values to leave out of a request for matching values.
+    #: Values to leave out of matching values. Of value counts, the rows that count nothing else are left out.
     without: MatchingValues | None = None
+    #: Keeps the value counts below this.
+    fewer_than: int | None = None
+    #: Keeps the value counts whose value has each word in its own text, or in a text that the keyword names.
+    containing: Keyword | None = None
     #: Each column's name, and whether it descends. None is a random order.
     order: tuple[tuple[str, bool], ...] | None = ()
     offset: int = 0

@@ -16,10 +16,9 @@ from facetmark.facets.query import FacetedQuery
 from facetmark.files import plain_suffix, read_text, write_whole
 from facetmark.rdf.reading import FORMATS, read_file
 from facetmark.rdf.terms import parse_term
-from facetmark.rdf.vocabulary import TYPE, XSD
+from facetmark.rdf.vocabulary import OWN, TYPE, XSD
 
 _FORMAT, _VERSION = "facetmark-query", 1
-_VOCABULARY = "http://facetmark.invalid/vocabulary#"
 _LONGEST_PATH = 1000
 
 
@@ -31,18 +30,20 @@ def save_query(query: FacetedQuery, path: str | os.PathLike[str]) -> None:
             stream.write(orjson.dumps({"format": _FORMAT, "version": _VERSION, **document}, option=orjson.OPT_INDENT_2))
         else:
             syntax = FORMATS.get(plain_suffix(path), RdfFormat.TURTLE)
-            stream.write(serialize(_to_triples(document), format=syntax, prefixes={"": _VOCABULARY, "xsd": XSD}) or b"")
+            stream.write(serialize(_to_triples(document), format=syntax, prefixes={"": OWN, "xsd": XSD}) or b"")
 
 
 def load_query(path: str | os.PathLike[str]) -> FacetedQuery:
     path = Path(path)
     text = read_text(path)
     try:
-        is_json = text.lstrip().startswith("{") and _VOCABULARY not in text
+        is_json = (text.lstrip().startswith("{") and f'"{_FORMAT}"' in text) or (
+            plain_suffix(path) == ".json" and OWN not in text
+        )
         document = orjson.loads(text) if is_json else _from_triples(path)
     except orjson.JSONDecodeError as error:
         raise InputError(f"{path}, line {error.lineno}: not valid JSON: {error.msg}.") from None
-    except (IndexError, AttributeError, ValueError) as error:
+    except (IndexError, AttributeError, ValueError, RecursionError) as error:
         raise InputError(f"{path}: the query is incomplete ({describe(error)}).") from None
     if document.get("format") != _FORMAT or type(document.get("version")) is not int:
         raise InputError(f"{path}: holds no faceted query that Facetmark saved.")
@@ -62,13 +63,13 @@ def _to_triples(document: Json) -> Iterator[Triple]:
         for name, values in properties.items():
             for value in values if isinstance(values, list) else [values]:
                 term = value if isinstance(value, BlankNode | NamedNode | Literal) else Literal(value)
-                triples.append(Triple(subject, NamedNode(TYPE if name == "a" else _VOCABULARY + name), term))
+                triples.append(Triple(subject, NamedNode(TYPE if name == "a" else OWN + name), term))
         return subject
 
     @cache
     def path_node(steps: tuple[tuple[str, bool, str], ...]) -> BlankNode | NamedNode:
         if not steps:
-            return NamedNode(_VOCABULARY + "root")
+            return NamedNode(OWN + "root")
         predicate, backward, alias = steps[-1]
         return node(parent=path_node(steps[:-1]), predicate=NamedNode(predicate), backward=backward, alias=alias or [])
 
@@ -77,19 +78,21 @@ def _to_triples(document: Json) -> Iterator[Triple]:
             return path_node(tuple((step["predicate"], step["backward"], step["alias"]) for step in value))
         if key in ("low", "high"):
             return node(term=parse_term(value["term"]), strict=value["strict"])
-        return {"terms": lambda: list(map(parse_term, value)), "classes": lambda: list(map(NamedNode, value))}.get(
-            key, lambda: value
-        )()
+        if key in ("where", "branches"):
+            return [node(**{k: value_of(k, v) for k, v in each.items() if v is not None}) for each in value]
+        if key in ("terms", "classes", "predicates"):
+            return list(map(parse_term if key == "terms" else NamedNode, value))
+        return value
 
     base = document["base"] or {}
     node(
-        a=NamedNode(_VOCABULARY + "FacetedQuery"),
+        a=NamedNode(OWN + "FacetedQuery"),
         version=_VERSION,
         base=[node(**{key: NamedNode(value) if key == "class" else value for key, value in base.items()})]
         if base
         else [],
         focus=value_of("path", document["focus"]),
-        where=[node(**{k: value_of(k, v) for k, v in each.items() if v is not None}) for each in document["where"]],
+        where=value_of("where", document["where"]),
     )
     return reversed(triples)
 
@@ -97,8 +100,8 @@ def _to_triples(document: Json) -> Iterator[Triple]:
 def _from_triples(path: Path) -> Json:
     nodes: defaultdict[Any, defaultdict[str, list[Any]]] = defaultdict(lambda: defaultdict(list))
     for quad in read_file(path, list):
-        nodes[quad.subject][quad.predicate.value.removeprefix(_VOCABULARY)].append(quad.object)
-    queries = [node for node in nodes.values() if NamedNode(_VOCABULARY + "FacetedQuery") in node[TYPE]]
+        nodes[quad.subject][quad.predicate.value.removeprefix(OWN)].append(quad.object)
+    queries = [node for node in nodes.values() if NamedNode(OWN + "FacetedQuery") in node[TYPE]]
     if len(queries) != 1:
         return {}
 
@@ -107,7 +110,7 @@ def _from_triples(path: Path) -> Json:
 
     def steps(term: Any) -> list[Json]:
         found: list[Json] = []
-        while term != NamedNode(_VOCABULARY + "root"):
+        while term != NamedNode(OWN + "root"):
             if len(found) == _LONGEST_PATH:
                 raise ValueError("a path does not start at the root")
             node = nodes[term]
@@ -123,7 +126,9 @@ def _from_triples(path: Path) -> Json:
             return steps(terms[0])
         if key in ("low", "high"):
             return {"term": str(nodes[terms[0]]["term"][0]), "strict": is_true(nodes[terms[0]]["strict"])}
-        if key in ("terms", "classes"):
+        if key in ("where", "branches"):
+            return list(map(fields, terms))
+        if key in ("terms", "classes", "predicates"):
             return [str(term) if key == "terms" else term.value for term in terms]
         return terms[0].value
 

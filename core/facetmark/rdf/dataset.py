@@ -6,6 +6,19 @@ from typing import Any
 from pydantic import BaseModel
 
 
+class EntailmentInfo(BaseModel, frozen=True):
+    #: In the data and the ontology together, which is what a system that reasons gets.
+    source_triples: int
+    #: The materialised data starts with this many told facts, and the entailed ones follow.
+    told: int
+    entailed: int
+    #: Those with an entailed instance, and with an entailed triple.
+    classes: tuple[str, ...]
+    predicates: tuple[str, ...]
+    #: The axioms that were not applied, each with the reason.
+    unsupported: tuple[str, ...]
+
+
 class DatasetInfo(BaseModel, frozen=True):
     hash: str
     triples: int
@@ -20,6 +33,7 @@ class DatasetInfo(BaseModel, frozen=True):
     oversized_predicates: tuple[str, ...] = ()
     #: Predicates that were derived or hidden.
     viewed_predicates: tuple[str, ...] = ()
+    entailment: EntailmentInfo | None = None
     warnings: tuple[str, ...] = ()
 
 

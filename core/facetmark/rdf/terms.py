@@ -14,6 +14,7 @@ _ESCAPES = {code: f"\\u{code:04X}" for code in (*range(0x20), 0x7F, 0xFFFE, 0xFF
 )
 _UNESCAPES = {escape: chr(code) for code, escape in _ESCAPES.items()}
 _ESCAPE = re.compile(r"\\u[0-9A-F]{4}|\\.")
+_LIKE_A_CODE_POINT = re.compile(r"\\\\([uU])?")
 _LITERAL = re.compile(r'"((?:[^"\\]++|\\.)*+)"(?:\^\^<(.*)>|@(.+))?', re.DOTALL)
 
 
@@ -68,3 +69,16 @@ def parse_term(text: str) -> NamedNode | Literal:
         return Literal(parts.lexical, datatype=datatype, language=parts.language)
     except ValueError as error:
         raise InputError(f"{text!r} is not a valid literal: {error}.") from None
+
+
+def in_sparql(text: str) -> str:
+    """SPARQL expands \\u before it parses, even after an escaped backslash. So that u is spelt as a code."""
+    return _LIKE_A_CODE_POINT.sub(lambda m: "\\\\" + (f"\\U{ord(m[1]):08X}" if m[1] else ""), text)
+
+
+def own_text(text: str) -> str:
+    """As SPARQL's STR: an IRI without its brackets, or a literal's lexical form."""
+    if text[0] == "<":
+        return text[1:-1]
+    parts = literal_parts(text) if "\\" in text else None
+    return parts.lexical if parts else text[1 : text.rfind('"')]

@@ -60,6 +60,8 @@ class TransportSettings(BaseModel, frozen=True):
 class PrepareDataset(Message, frozen=True):
     source: TransportSettings | list[Path]
     view: View
+    #: None leaves the data as it is. Else its own axioms and those of these files are applied.
+    ontology: list[Path] | None = None
 
 
 class DatasetReady(Message, frozen=True):
@@ -68,6 +70,8 @@ class DatasetReady(Message, frozen=True):
 
 class SendData(Message, frozen=True):
     to: Literal["gold_standard", "system"]
+    #: The data and the ontology, in place of the materialised data.
+    with_ontology: bool = False
 
 
 class Data(Message, frozen=True):
@@ -89,7 +93,7 @@ class TransportWorkload(BaseModel, frozen=True):
 
 
 class ExploreWorkload(BaseModel, frozen=True):
-    kind: Literal["explore"] = "explore"
+    kind: Literal["explore", "extended"] = "explore"
     settings: ExploreSettings
 
 
@@ -119,6 +123,8 @@ class OpenWorkload(Message, frozen=True):
     check: GoldCheck
     #: The system holds the user's files as they are, not the normalised data.
     source_terms: bool
+    #: The system draws the ontology's conclusions itself.
+    reasoning: bool = False
 
 
 class DataWanted(Message, frozen=True):
@@ -139,6 +145,8 @@ class Ask(Message, frozen=True):
 
     request: dict[str, Any]
     most: int
+    #: Of the facts that were told, without the entailed ones.
+    told: bool = False
 
 
 class Told(Message, frozen=True):

@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import BaseModel, Field, model_validator
 
-from facetmark.workload.chokepoints import CHOKEPOINTS
+from facetmark.workload.chokepoints import CHOKEPOINTS, HOBBITS
 
 Weight = Annotated[float, Field(ge=0, le=1e9)]
 Steps = Annotated[int, Field(ge=1, le=1000)]
@@ -38,8 +38,12 @@ class ExploreSettings(BaseModel, frozen=True):
     start: str = "start"
     transitions: tuple[Transition, ...] = (
         Transition(source="start", target="browse", chokepoint=5, undoable=False),
-        *(Transition(source="browse", target="browse", chokepoint=number) for number in CHOKEPOINTS),
+        *(Transition(source="browse", target="browse", chokepoint=number) for number in HOBBITS),
     )
+
+    @property
+    def chokepoints(self) -> set[int]:
+        return {transition.chokepoint for transition in self.transitions if transition.weight[1]}
 
     @model_validator(mode="after")
     def _can_run(self) -> Self:
@@ -51,3 +55,10 @@ class ExploreSettings(BaseModel, frozen=True):
         if unreached := {transition.source for transition in self.transitions} - entered:
             raise ValueError(f"no transition enters the state '{min(unreached)}', so a name may be misspelt")
         return self
+
+
+def extended_settings() -> ExploreSettings:
+    """The six further choke points weigh as much together as the first fourteen."""
+    further = (number for number in CHOKEPOINTS if number not in HOBBITS)
+    added = (Transition(source="browse", target="browse", chokepoint=number, weight=(1.4, 2.3)) for number in further)
+    return ExploreSettings(transitions=(*ExploreSettings().transitions, *added))

@@ -1,4 +1,4 @@
-"""The kinds of transition between browsing states, numbered as in HOBBIT's Faceted Browsing Benchmark."""
+"""The kinds of transition between browsing states. The first 14 are those of HOBBIT's Faceted Browsing Benchmark."""
 
 CHOKEPOINTS = {
     1: "property value",
@@ -15,4 +15,13 @@ CHOKEPOINTS = {
     12: "long path or circle",
     13: "inverse path",
     14: "inverse range",
+    15: "aggregate condition",
+    16: "reachability",
+    17: "disjunction of branches",
+    18: "negation",
+    19: "keyword",
+    20: "entailed facts",
 }
+#: The others are Facetmark's own.
+HOBBITS = range(1, 15)
+ENTAILED = 20

@@ -67,6 +67,7 @@ def require_dataset(path: Path, info: WorkloadInfo, dataset: DatasetInfo) -> Non
     if own.generator:
         flags = (f"--{key.replace('_', '-')} {value}" for key, value in own.generator.items() if value is not None)
         advice = f"Its data was generated with {' '.join(flags)}. Run it on that data"
+    advice += ", with the same --ontology if it had one" * bool(own.entailment or dataset.entailment)
     raise InputError(
         f"{path}: was made for other data ({own.triples:,} triples, hash {own.hash[:12]}) than this "
         f"({dataset.triples:,} triples, hash {dataset.hash[:12]}). {advice}, or generate a new workload."

@@ -7,7 +7,7 @@ from pydantic import BaseModel
 
 from facetmark.facets.codec import request_to_json
 from facetmark.facets.requests import MatchingValues, Request
-from facetmark.facets.sparql import required_extensions, to_sparql
+from facetmark.facets.sparql.queries import required_extensions, to_sparql
 from facetmark.rdf.answers import Row
 from facetmark.rdf.dataset import DatasetInfo
 

@@ -47,6 +47,7 @@ def workload(
     output: Annotated[Path, _output("The workload file; a .ttl or .trig file is in Facete's format.")],
     file: options.File = None,
     data: options.Data = None,
+    ontology: options.Ontology = None,
     derive: options.Derive = None,
     hide: options.Hide = None,
     triples: options.Triples = None,

@@ -17,6 +17,7 @@ File = Annotated[
     typer.Argument(metavar="[EXPERIMENT.toml]", help="Settings, with the flags' names as keys. Flags win."),
 ]
 Data = Annotated[list[Path] | None, option("PATH", "An RDF file or a folder of them. May be repeated.", "Data")]
+Ontology = Annotated[list[Path] | None, option("FILE", "Add what its axioms entail. May be repeated.", "Data")]
 Triples = Annotated[Flag, option("N", "The size of the generated data. Default: 100000.", "Data")]
 Seed = Annotated[Flag, option("N", "Decides the generated data and the scenarios. Default: 1.", "Data")]
 Stops = Annotated[Flag, option("N", "Stops in the generated data. Default: by size.", "Data")]
@@ -24,7 +25,7 @@ Routes = Annotated[Flag, option("N", "Routes in the generated data. Default: by 
 Days = Annotated[Flag, option("N", "Days of timetable in the generated data. Default: 30.", "Data")]
 DelayChance = Annotated[Flag, option("P", "That a delay begins at a punctual departure. Default: 0.03.", "Data")]
 Workload = Annotated[
-    Flag, option("KIND|PATH", "transport, explore (default with --data), probe, your queries, or a file.", "Workload")
+    Flag, option("KIND|PATH", "transport, explore (default with --data), extended, probe, or a path.", "Workload")
 ]
 Scenarios = Annotated[Flag, option("N", "How many scenarios to measure. Default: all.", "Workload")]
 Warmup = Annotated[Flag, option("N", "Other scenarios to play first, unmeasured.", "Workload")]

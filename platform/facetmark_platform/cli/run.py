@@ -15,6 +15,7 @@ def run(
         option("NAME|URL|FILE", "See `systems list`. Default: oxigraph. May be repeated.", "Run"),
     ] = None,
     data: options.Data = None,
+    ontology: options.Ontology = None,
     derive: options.Derive = None,
     hide: options.Hide = None,
     triples: options.Triples = None,

@@ -82,6 +82,10 @@ class Experiment:
             shutil.rmtree(self._folder / "journal", ignore_errors=True)
         return self._document(scores, error)
 
+    @property
+    def _reasons(self) -> bool:
+        return self._system.reasoning and bool(self._dataset and self._dataset.entailment)
+
     def _conduct(self, supervisor: Supervisor) -> Scores:
         deployment = supervisor.deployment
         self._facts, self._warnings = supervisor.facts, supervisor.warnings
@@ -107,7 +111,7 @@ class Experiment:
 
     def _prepare(self, supervisor: Supervisor) -> DatasetInfo:
         self._dataset = dataset = prepare_dataset(supervisor, self._plan)
-        ready = prepare_workload(supervisor, self._plan, dataset, source_terms=not self._system.loads_data)
+        ready = prepare_workload(supervisor, self._plan, dataset, self._system)
         self._workload = ready.workload
         # Generous, since a store may indent its JSON and escape every character.
         self._answer_limit = max(_LEAST_ANSWER_LIMIT, 8 * ready.largest_answer)
@@ -123,7 +127,9 @@ class Experiment:
             self._warnings.append("Every task is marked as warm-up, so nothing is measured.")
         elif all(task.warmup for task in tasks):
             raise FacetmarkError(
-                "Every task depends on blank nodes or on literals that Facetmark respells, so none can be put to "
+                "Every task reads more than named classes and predicates, so none can be put to a system that reasons."
+                if self._reasons
+                else "Every task depends on blank nodes or on literals that Facetmark respells, so none can be put to "
                 "an endpoint that holds the files as they are. Let Facetmark load it, with --endpoint-load."
             )
         supervisor.tell("gold_standard", SendGold())
@@ -140,7 +146,7 @@ class Experiment:
         limit = Limit.of(seconds, f"The system did not load the data within the load limit of {seconds:g} s.")
         started, messages = time.monotonic(), 0
         if self._system.loads_data:
-            supervisor.tell("data_generator", SendData(to="system"))
+            supervisor.tell("data_generator", SendData(to="system", with_ontology=self._reasons))
             messages = supervisor.expect(DataSent, limit=limit).messages
         supervisor.mailbox.command(Command.BULK_SENT, mocha.encode_bulk(messages))
         supervisor.release("data_generator")
@@ -149,7 +155,7 @@ class Experiment:
         supervisor.mailbox.command(Command.DATA_GENERATION_FINISHED)
         if not self._system.hobbit:  # Ours count their triples first, which must not fall into a task's time.
             supervisor.expect_command(Command.READY_FOR_TASKS, limit)
-        if self._facts.get("triples", dataset.triples) != dataset.triples:
+        if self._facts.get("triples", dataset.triples) != dataset.triples and not self._reasons:
             self._warnings.append(
                 f"The system holds {self._facts['triples']:,} triples, but the dataset has {dataset.triples:,}. "
                 "Wrong answers may be due to that."
@@ -204,6 +210,7 @@ class Experiment:
             "settings": settings,
             "dataset": self._dataset
             and self._dataset.model_dump(mode="json", include={"hash", "triples", "generator"}),
+            "entailment": self._entailment(),
             "workload": workload and workload | {"tasks": len(scores.tasks), "left_out": self._left_out},
             "versions": versions(),
             "hardware": hardware(),
@@ -213,6 +220,12 @@ class Experiment:
             "tasks": scores.tasks,
         }
 
+    def _entailment(self) -> dict[str, Any] | None:
+        if not (info := self._dataset and self._dataset.entailment):
+            return None
+        by = "system" if self._reasons else "materialisation"
+        return {"by": by, "entailed_triples": info.entailed, "unsupported_axioms": list(info.unsupported)}
+
     def _used(self) -> dict[str, float | None]:
         """The runner's measurements go before the system's own. Docker's figure for disk leaves out volumes."""
         own = {} if self._system.is_endpoint or self._system.hobbit else self._facts
@@ -220,8 +233,10 @@ class Experiment:
         return used | ({"disk_bytes": self._usage["disk_bytes"] + own.get("disk_bytes", 0)} if self._usage else {})
 
     def _all_warnings(self, scores: Scores) -> list[str]:
+        why = "the endpoint holds the source's blank nodes or spellings, or lacks the entailed facts"
+        why = "a system that reasons may rightly add to their answers" if self._reasons else why
         counted = {
-            "Tasks left out, because the endpoint holds the source's blank nodes or spellings": len(self._left_out),
+            f"Tasks left out, because {why}": len(self._left_out),
             "Restarts after a query that hung": self._facts.get("restarts"),
             "Tasks sent while an overdue one may still have run": sum(task["overlapped"] for task in scores.tasks),
             "Repeated or unreadable messages from the system, ignored": self._played and self._played.stray_messages,

@@ -45,7 +45,7 @@ def _with_paths_resolved(file: TomlFile) -> dict[str, Any]:
         is_local = isinstance(entry, str) and (is_path(entry.strip()) or (folder / entry / MANIFEST_NAME).is_file())
         return beside(entry) if is_local else entry
 
-    for key, resolve in (("data", beside), ("system", system)):
+    for key, resolve in (("data", beside), ("ontology", beside), ("system", system)):
         if key in document:
             entries = document[key]
             document[key] = [resolve(entry) for entry in (entries if isinstance(entries, list) else [entries])]

@@ -7,11 +7,13 @@ from facetmark.errors import InputError
 from facetmark.rdf.reading import find_files
 from facetmark.rdf.view import View
 from facetmark.wire.messages import (
+    ExploreWorkload,
     Role,
     SavedWorkload,
     TransportSettings,
     WorkloadSource,
 )
+from facetmark.workload.chokepoints import ENTAILED
 from facetmark.workload.file import read_header
 from facetmark.workload.tasks import Task
 from facetmark_platform.controller.settings import GENERATOR_KEYS, Settings, flag
@@ -28,10 +30,18 @@ class Plan:
     def view(self) -> View:
         return View(self.settings.derive, self.settings.hide)
 
+    @property
+    def ontology(self) -> list[Path] | None:
+        """None if nothing is to be entailed. With no files, the data's own axioms are."""
+        workload = self.workload
+        entails = isinstance(workload, ExploreWorkload) and ENTAILED in workload.settings.chokepoints
+        entails |= isinstance(workload, SavedWorkload) and read_header(workload.path).dataset.entailment is not None
+        return list(map(self.settings.reachable, self.settings.ontology)) or ([] if entails else None)
+
     def inputs(self) -> dict[Role, list[Path]]:
         """The user's files that each component reads."""
         return {
-            "data_generator": self.data if isinstance(self.data, list) else [],
+            "data_generator": (self.data if isinstance(self.data, list) else []) + (self.ontology or []),
             "gold_standard": [self.workload.path] if isinstance(self.workload, SavedWorkload) else [],
         }
 
@@ -58,7 +68,7 @@ def make_plan(settings: Settings) -> Plan:
         raise InputError(f"{flag(generating[0])} is for generated data, and --data reads yours. Give only one.")
     if View(settings.derive, settings.hide) != View() and not settings.data:
         raise InputError("--derive and --hide change data as it is read. Give it with --data.")
-    find_files(settings.data)
+    find_files(settings.data + settings.ontology)
     workload = resolve_workload(settings)
     if settings.data:
         return Plan(settings, [settings.reachable(path) for path in settings.data], workload)

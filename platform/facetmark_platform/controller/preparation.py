@@ -23,16 +23,21 @@ from facetmark_platform.controller.plan import Plan
 from facetmark_platform.controller.session import deploy, new_id, supervised
 from facetmark_platform.controller.supervisor import Observer, Supervisor
 from facetmark_platform.home import Home
+from facetmark_platform.systems.system import System
 
 
 def prepare_dataset(supervisor: Supervisor, plan: Plan) -> DatasetInfo:
-    supervisor.tell("data_generator", PrepareDataset(source=plan.data, view=plan.view))
+    supervisor.tell("data_generator", PrepareDataset(source=plan.data, view=plan.view, ontology=plan.ontology))
     return supervisor.expect(DatasetReady).dataset
 
 
-def prepare_workload(supervisor: Supervisor, plan: Plan, dataset: DatasetInfo, *, source_terms: bool) -> WorkloadReady:
+def prepare_workload(supervisor: Supervisor, plan: Plan, dataset: DatasetInfo, system: System | None) -> WorkloadReady:
     order = OpenWorkload(
-        source=plan.workload, dataset=dataset, check=plan.settings.gold_check, source_terms=source_terms
+        source=plan.workload,
+        dataset=dataset,
+        check=plan.settings.gold_check,
+        source_terms=system is not None and not system.loads_data,
+        reasoning=system is not None and system.reasoning,
     )
     supervisor.tell("gold_standard", order)
     reply = supervisor.expect(WorkloadReady, DataWanted)
@@ -52,7 +57,7 @@ def save_workload(plan: Plan, output: Path, home: Home, observer: Observer) -> W
         deployment = deploy(new_id(), plan, None, home.cache, Path(folder), observer)
         with supervised(deployment, plan.settings.time_limit, observer) as supervisor:
             supervisor.start("data_generator", "gold_standard", "task_generator")
-            ready = prepare_workload(supervisor, plan, prepare_dataset(supervisor, plan), source_terms=False)
+            ready = prepare_workload(supervisor, plan, prepare_dataset(supervisor, plan), None)
     if plain_suffix(output) in FORMATS.keys() - {".json"}:
         write_facete(read_workload(ready.path), output)
     else:

@@ -13,7 +13,7 @@ from facetmark.wire.bus import SYSTEM_BUS_VARIABLE
 from facetmark.workload.tasks import GoldCheck
 from facetmark_platform.toml_files import Strict
 
-WORKLOAD_KINDS = ("transport", "explore", "probe")
+WORKLOAD_KINDS = ("transport", "explore", "extended", "probe")
 GENERATOR_KEYS = ("triples", "stops", "routes", "days", "delay_chance")
 
 
@@ -106,6 +106,7 @@ class EndpointSettings(Strict):
     credentials: Annotated[str, Field(pattern=r"^[A-Za-z_]\w*$")] = "FACETMARK_ENDPOINT"
     load: Loading | None = None
     load_url: HttpUrl | None = None
+    reasoning: bool = False
 
     @model_validator(mode="after")
     def _load_url_needs_load(self) -> "EndpointSettings":
@@ -118,6 +119,7 @@ class Settings(Strict):
     format: Literal[1] = 1
 
     data: Annotated[list[Path], BeforeValidator(_listed)] = []
+    ontology: Annotated[list[Path], BeforeValidator(_listed)] = []
     derive: Annotated[dict[Iri, str], BeforeValidator(_derivations)] = {}
     hide: Annotated[list[Iri], BeforeValidator(_listed)] = []
     triples: Annotated[Whole, Field(ge=1000, le=10**12)] = 100_000

@@ -33,5 +33,5 @@ def _endpoint(fields: dict[str, Any]) -> System:
     except ValidationError as error:
         cause = error.errors()[0]["msg"].removeprefix("Value error, ")
         raise InputError(f"System {public_url(fields['url'])}: {cause}.") from None
-    parameters = endpoint.model_dump(exclude={"name"}, exclude_none=True)
-    return System(endpoint.name or public_url(endpoint.url), ENDPOINT_ADAPTER, parameters)
+    parameters = endpoint.model_dump(exclude={"name", "reasoning"}, exclude_none=True)
+    return System(endpoint.name or public_url(endpoint.url), ENDPOINT_ADAPTER, parameters, reasoning=endpoint.reasoning)

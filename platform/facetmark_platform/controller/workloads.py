@@ -13,7 +13,8 @@ from facetmark.wire.messages import (
     TransportWorkload,
     WorkloadSource,
 )
-from facetmark.workload.automaton import ExploreSettings
+from facetmark.workload.automaton import ExploreSettings, extended_settings
+from facetmark.workload.chokepoints import HOBBITS
 from facetmark.workload.facete import FaceteFile
 from facetmark.workload.file import looks_like_workload
 from facetmark.workload.imported import import_queries
@@ -28,7 +29,7 @@ def resolve_workload(settings: Settings) -> WorkloadSource:
     source = _source(settings.workload or ("explore" if settings.data else "transport"), settings)
     for key in _ONLY_EXPLORE:
         if getattr(settings, key) and not isinstance(source, ExploreWorkload):
-            raise InputError(f"{flag(key)} is a setting of the explore workload only.")
+            raise InputError(f"{flag(key)} is a setting of the explore and extended workloads only.")
     return source
 
 
@@ -38,6 +39,8 @@ def _source(name: str, settings: Settings) -> WorkloadSource:
         return TransportWorkload(seed=settings.seed, scenarios=scenarios, warmup=settings.warmup or 0)
     if name == "explore":
         return _explore(ExploreSettings(), settings)
+    if name == "extended":
+        return _explore(extended_settings(), settings)
     if name == "probe":
         return ProbeWorkload()
     path = Path(name)
@@ -64,4 +67,7 @@ def _explore(configuration: ExploreSettings, settings: Settings) -> ExploreWorkl
     """What the user set wins over the generator's configuration."""
     keys = {"seed", "scenarios", "warmup", *_ONLY_EXPLORE}
     given = settings.model_dump(include=keys, exclude_unset=True, exclude_none=True)
-    return ExploreWorkload(settings=configuration.model_copy(update=given))
+    is_extended = not configuration.chokepoints.issubset(HOBBITS)
+    return ExploreWorkload(
+        kind="extended" if is_extended else "explore", settings=configuration.model_copy(update=given)
+    )

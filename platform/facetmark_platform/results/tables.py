@@ -167,6 +167,9 @@ def _summary(documents: Sequence[Document]) -> Table:
         "steps within 0.1 s": kpi("total", "within_100ms", cells.share),
         "steps within 1 s": kpi("total", "within_1s", cells.share),
         "steps within 10 s": kpi("total", "within_10s", cells.share),
+        "entailed facts": lambda d: (
+            {"system": "its own", "materialisation": "given"}[d["entailment"]["by"]] if d.get("entailment") else "-"
+        ),
         "load time": lambda d: cells.duration(d["load_seconds"]),
         "peak memory": lambda d: cells.memory(d["peak_memory_bytes"]),
         "CPU time": lambda d: cells.duration(d["cpu_seconds"]),
@@ -174,6 +177,8 @@ def _summary(documents: Sequence[Document]) -> Table:
     }
     if not any(task["extensions"] for document in documents for task in document["tasks"]):
         del lines["  without extensions"]
+    if not any(document.get("entailment") for document in documents):
+        del lines["entailed facts"]
     table = cells.grid("", *(">" + document["system"] for document in documents))
     for label, cell in lines.items():
         table.add_row(label, *map(cell, documents))

@@ -83,4 +83,12 @@ def _installing(system: System) -> str:
 def _from_manifest(path: Path, *, built_in: bool) -> System:
     manifest = read_manifest(path)
     name = manifest.name or (path.resolve().parent.name if path.name == MANIFEST_NAME else path.stem)
-    return System(name, manifest.adapter, manifest.parameters, manifest, path.parent, built_in=built_in)
+    return System(
+        name,
+        manifest.adapter,
+        manifest.parameters,
+        manifest,
+        path.parent,
+        built_in=built_in,
+        reasoning=manifest.reasoning,
+    )

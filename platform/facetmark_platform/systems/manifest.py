@@ -76,6 +76,8 @@ class Manifest(Strict):
     format: Literal[1] = 1
     name: str | None = None
     description: str | None = None
+    #: Whether the store applies an ontology itself, and so is given that in place of the entailed facts.
+    reasoning: bool = False
 
     #: A Python file beside the manifest, or `module:Class`, and its constructor's arguments.
     adapter: str | None = None

@@ -50,6 +50,8 @@ class System:
     folder: Path = Path()
     hobbit: HobbitImage | None = None
     built_in: bool = False
+    #: Whether it applies an ontology itself.
+    reasoning: bool = False
 
     @property
     def is_endpoint(self) -> bool:

@@ -129,7 +129,7 @@ def assert_sound(engine, pieces, drawn):
         for (_, before), (number, after) in pairwise(steps):
             assert number in (10, 11) or after < before
     occurring = {task.chokepoints[0] for task in drawn.tasks}
-    assert occurring.isdisjoint(drawn.missing_chokepoints) and len(occurring) + len(drawn.missing_chokepoints) == 14
+    assert sorted([*occurring, *drawn.missing_chokepoints]) == list(range(1, 15))
 
 
 @pytest.mark.parametrize("seed", [1, 2])

@@ -1,8 +1,10 @@
 from hypothesis import given
+from hypothesis import strategies as st
 
 from facetmark import Engine, FacetCounts, FacetPath, FacetValueCounts, MatchingValues, to_sparql
-from facetmark.facets.codec import request_from_json
+from facetmark.facets.codec import request_from_json, request_to_json
 from facetmark.rdf.comparing import difference
+from facetmark.reuse import Reuse
 from tests.support.oxigraph import select, store_of
 from tests.support.strategies import graphs_and_requests
 from tests.support.transport import Transport
@@ -17,6 +19,20 @@ def test_the_engine_and_the_compiled_query_agree(case):
         ours, theirs = engine.answer(request), select(store, sparql)
         assert ours.variables == theirs.variables
         assert difference(theirs.rows, ours.rows, key=tuple) == ([], []), sparql
+
+
+@given(graphs_and_requests(extended=True), st.sampled_from([5000, 1 << 20]))
+def test_they_agree_on_extended_queries_with_reuse_on_and_off(case, most_bytes):
+    ntriples, requests = case
+    engine, reusing, store = Engine([ntriples]), Engine([ntriples]), store_of(ntriples)
+    reusing.graph.memory = memory = Reuse(most_bytes, worth_a_test=0)
+    for request in requests:
+        sparql = to_sparql(request)
+        ours = engine.answer(request)
+        assert difference(select(store, sparql).rows, ours.rows, key=tuple) == ([], []), sparql
+        assert sorted(reusing.answer(request).rows) == sorted(ours.rows), sparql
+        assert request_from_json(request_to_json(request)) == request
+    assert memory.bytes <= most_bytes
 
 
 def test_they_agree_where_the_engine_switches_to_its_methods_for_large_data():

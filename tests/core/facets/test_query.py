@@ -10,7 +10,7 @@ import facetmark
 from facetmark import FacetedQuery, FacetPath, InputError, MatchingValues, to_sparql
 from facetmark.facets.codec import request_from_json, request_to_json
 from facetmark.facets.constraints import term_text
-from facetmark.facets.sparql import required_extensions
+from facetmark.facets.sparql.queries import required_extensions
 from facetmark.rdf.vocabulary import XSD
 from tests.support.oxigraph import select, store_of
 from tests.support.strategies import graphs_and_requests

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from functools import cache
 from typing import NamedTuple
 
-from facetmark.facets.paths import FacetPath
+from facetmark.facets.paths import REACHABLE, FacetPath
 from facetmark.facets.query import FacetedQuery
 from facetmark.facets.requests import Count, FacetCounts, Request
 from facetmark.facets.schema import Schema
@@ -13,6 +13,7 @@ from facetmark.rdf.dataset import DatasetInfo
 from facetmark.rdf.values import as_number
 from facetmark_components.task_generator.walk import Ask
 
+_SEARCH_ALLOWANCE = 5
 _ORDERED = {"number", "dateTime", "date", "time", "duration"}
 
 
@@ -20,11 +21,14 @@ class Oracle(NamedTuple):
     ask: Ask
     schema: Callable[[], Schema]
     join_size: Callable[[FacetedQuery], float]
+    #: Leaves out the entailed facts.
+    ask_told: Ask
 
 
 class Ground:
     def __init__(self, oracle: Oracle, dataset: DatasetInfo, max_join_size: int | None) -> None:
         self.schema = schema = oracle.schema()
+        self.entailment, self._ask_told = dataset.entailment, oracle.ask_told
         self.ancestors = cache(schema.ancestors)
         self.max_join_size = max_join_size or max(100_000, dataset.triples)
         self._ask, self._join_size = cache(oracle.ask), cache(oracle.join_size)
@@ -53,12 +57,17 @@ class Ground:
     def size(self, query: FacetedQuery) -> int:
         return _number(self.rows(Count(query))[0][0])
 
+    def told_size(self, query: FacetedQuery) -> int:
+        return _number(self._ask_told(Count(query), 1).rows[0][0])
+
     def is_affordable(self, query: FacetedQuery) -> bool:
         """Whether a store can hope to answer it. A path through a hub and back squares the rows."""
         shape = FacetedQuery(focus=query.focus)
         for constraint in query.constraints:
             shape = shape.exists(constraint.path)
-        return self._join_size(shape) <= self.max_join_size
+        # What a search for the reachable passes over, it need not hold.
+        searches = any(step.predicate == REACHABLE for c in shape.constraints for step in c.path.steps)
+        return self._join_size(shape) <= self.max_join_size * (_SEARCH_ALLOWANCE if searches else 1)
 
 
 def _number(term: str | None) -> int:

@@ -6,10 +6,11 @@ from collections.abc import Callable, Iterator
 from facetmark.chance import Chance, Weighted
 from facetmark.errors import InputError
 from facetmark.facets.query import FacetedQuery
-from facetmark.facets.requests import FacetCounts, FacetValueCounts, MatchingValues
+from facetmark.facets.requests import Count, FacetCounts, FacetValueCounts, MatchingValues, Request
 from facetmark.rdf.dataset import DatasetInfo
 from facetmark.wire.messages import Drawn
 from facetmark.workload.automaton import ExploreSettings, Transition
+from facetmark.workload.chokepoints import ENTAILED
 from facetmark.workload.tasks import Task, faceted_task, warmup_first
 from facetmark_components.task_generator.explore.chokepoints import SWITCH, UNDO, Chokepoints, Click
 from facetmark_components.task_generator.explore.ground import Ground, Oracle
@@ -62,7 +63,7 @@ class _Runner:
     def cover(self, runs: list[Run], max_join_size: int) -> dict[int, str]:
         """Swap in a run for each choke point that chance left out. Returns why those that stay out do."""
         missing = {}
-        for number in sorted({t.chokepoint for t in self._settings.transitions if t.weight[1]}):
+        for number in sorted(self._settings.chokepoints):
             if any(number in _covered(run) for run in runs):
                 continue
             if obstacle := self._chokepoints.obstacle(number):
@@ -74,14 +75,14 @@ class _Runner:
                 )
             elif not _swap_in(runs, found):
                 missing[number] = "the data supports it, but it would take more scenarios or steps"
-        return missing
+        return {number: why for number, why in missing.items() if not any(number in _covered(run) for run in runs)}
 
     def _search(self, number: int) -> Run | None:
         chance = Chance(self._settings.seed, "cover", number)
-        self._chokepoints.prefers_general = number == 5
+        self._chokepoints.offers.prefers_general = number == 5
         runs = (self._run(self._length(chance), chance, wanted=number) for _ in range(_ATTEMPTS_FOR_COVERAGE))
         found = next((run for run in runs if number in _covered(run)), None)
-        self._chokepoints.prefers_general = False
+        self._chokepoints.offers.prefers_general = False
         return found
 
     def _length(self, chance: Chance) -> int:
@@ -150,11 +151,13 @@ def _swap_in(runs: list[Run], new: Run) -> bool:
 
 def _tasks(run: Run, scenario: int, warmup: bool) -> Iterator[Task]:
     for step, (state, chokepoint, description) in enumerate(run, 1):
-        for suffix, what, request in (
-            ("", "", MatchingValues(state)),
-            ("f", "facet counts: ", FacetCounts(state, state.focus)),
-            ("v", "value counts: ", FacetValueCounts(state, state.focus)),
-        ):
+        requests: list[tuple[str, str, Request]] = [("", "", MatchingValues(state))]
+        if chokepoint == ENTAILED:  # Counts of all facets would take in whatever else a reasoner adds.
+            requests += [("c", "count: ", Count(state))]
+        else:
+            requests += [("f", "facet counts: ", FacetCounts(state, state.focus))]
+            requests += [("v", "value counts: ", FacetValueCounts(state, state.focus))]
+        for suffix, what, request in requests:
             yield faceted_task(
                 request,
                 id=f"{'w' if warmup else ''}{scenario}.{step}{suffix}",

@@ -1,0 +1,90 @@
+"""The whole query for a request."""
+
+from collections import defaultdict
+from dataclasses import replace
+
+from facetmark.facets.constraints import Range, paths_of, unfolded
+from facetmark.facets.paths import Step
+from facetmark.facets.requests import Count, FacetCounts, FacetRequest, MatchingValues, Request, ValueCounts
+from facetmark.facets.selection import Selection
+from facetmark.facets.sparql.names import Names, braced, triple, union
+from facetmark.facets.sparql.patterns import Patterns
+
+
+def to_sparql(request: Request) -> str:
+    """The query whose result is the request's answer, on data with canonical literals."""
+    return selection_sparql(Selection(request))
+
+
+def selection_sparql(selection: Selection) -> str:
+    request, names = selection.request, Names()
+    patterns = Patterns(request.query, names)
+    if isinstance(request, ValueCounts):
+        patterns.variables[request.path] = "?value"
+    focus = patterns.variable(request.query.focus)
+    minus = []
+    if selection.without:
+        minus = braced([f"SELECT DISTINCT {focus}", *braced(patterns.of(selection.without.query))], "MINUS")
+
+    ending = []
+    if isinstance(request, MatchingValues):
+        select, body = f"DISTINCT {focus}", patterns.of(request.query) + minus
+    elif isinstance(request, Count):
+        select, body = f"(COUNT(DISTINCT {focus}) AS ?count)", patterns.of(request.query)
+    elif isinstance(request, ValueCounts):
+        select, body = f"?value (COUNT(DISTINCT {focus}) AS ?count)", patterns.of(request.query, request.path)
+        if minus:
+            body = body + braced(["SELECT DISTINCT ?value", *braced(body + minus)])
+        body += _search(selection, names)
+        ending.append("GROUP BY ?value")
+        ending += [f"HAVING(COUNT(DISTINCT {focus}) < {selection.fewer_than})"] * (selection.fewer_than is not None)
+    else:
+        keys, counted = ("?facet", "?value") if isinstance(request, FacetCounts) else ("?facet ?value", focus)
+        select, body = f"{keys} (COUNT(DISTINCT {counted}) AS ?count)", _facets(request, patterns, names)
+        ending.append(f"GROUP BY {keys}")
+
+    if selection.order != ():
+        order = [f"DESC(?{name})" if descending else f"?{name}" for name, descending in selection.order or ()]
+        ending.append(f"ORDER BY {' '.join(order) or 'RAND()'}")
+    ending += [f"LIMIT {selection.limit}"] * (selection.limit is not None)
+    ending += [f"OFFSET {selection.offset}"] * bool(selection.offset)
+    return f"{names.prologue()}SELECT {select}\nWHERE " + "\n".join([*braced(body), *ending])
+
+
+def required_extensions(request: Request) -> tuple[str, ...]:
+    """The orderings that the request's query relies on and SPARQL 1.1 does not define."""
+    families = {c.family for _, c in unfolded(request.query.constraints) if isinstance(c, Range)}
+    return tuple(f"{family}-order" for family in sorted(families - {"number", "dateTime"}))
+
+
+def _facets(request: FacetRequest, patterns: Patterns, names: Names) -> list[str]:
+    """Binds ?facet and ?value: a branch for each facet with constraints, and one for all others."""
+    query, source = request.query, patterns.variable(request.path)
+    own = defaultdict(list)
+    for constraint in query.constraints:
+        for path in paths_of(constraint):
+            for step in path.steps[-1:]:
+                if path.parent == request.path and step.backward == request.backward and not step.is_shortcut:
+                    own[step.predicate].append(constraint)
+
+    def branch(facet: str | None) -> list[str]:
+        kept = tuple(c for c in query.constraints if facet is None or c not in own.get(facet, ()))
+        if facet:
+            edge = names.edge(source, Step(facet, request.backward), "?value")
+            last = [f"BIND({names.iri(facet)} AS ?facet)"]
+        else:
+            edge = triple(source, "?facet", "?value", request.backward)
+            last = [f"FILTER(?facet NOT IN ({', '.join(map(names.iri, own))}))"] if own else []
+        return patterns.of(replace(query, constraints=kept), request.path, edge, leaves=not request.backward) + last
+
+    return branch(request.facet) if request.facet or not own else union([*map(branch, own), branch(None)])
+
+
+def _search(selection: Selection, names: Names) -> list[str]:
+    keyword, filters = selection.containing, []
+    for word in keyword.words if keyword else ():
+        tests = [names.contains("STR(?value)", word)]
+        if keyword and keyword.predicates:
+            tests.append(f"EXISTS {{ {' '.join(names.text_with('?value', keyword.predicates, word))} }}")
+        filters.append(f"FILTER({' || '.join(tests)})")
+    return filters

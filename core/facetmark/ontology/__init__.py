@@ -1,0 +1,1 @@
+"""Entailment in OWL 2 RL and guarded EL."""

@@ -1,0 +1,60 @@
+"""Lets the engine build on the browsing states before the present one."""
+
+import threading
+from collections import OrderedDict
+from collections.abc import Hashable
+
+from facetmark.containment.homomorphism import is_contained
+from facetmark.engine.ids import Ids
+from facetmark.engine.memory import Memory
+from facetmark.facets.query import FacetedQuery
+from facetmark.facets.shapes import shape_of
+
+#: A generous guess at what a key and an array take besides the ids.
+_OVERHEAD = 2048
+_RECENT_STATES = 8
+# Below this many ids to start from, evaluating afresh takes less time than testing containment.
+_WORTH_A_TEST = 20_000
+
+
+class Reuse(Memory):
+    """Keeps the results of states and of sub-conditions, and forgets the least recently used beyond its bound."""
+
+    is_on = True
+
+    def __init__(self, most_bytes: int = 256 << 20, worth_a_test: int = _WORTH_A_TEST) -> None:
+        self.bytes = 0
+        self._most_bytes, self._worth_a_test = most_bytes, worth_a_test
+        self._kept: OrderedDict[Hashable, Ids] = OrderedDict()
+        self._states: list[FacetedQuery] = []
+        self._lock = threading.Lock()
+
+    def recall(self, key: Hashable) -> Ids | None:
+        with self._lock:
+            if (ids := self._kept.get(key)) is not None:
+                self._kept.move_to_end(key)
+                self._note(key)
+            return ids
+
+    def keep(self, key: Hashable, ids: Ids) -> None:
+        with self._lock:
+            if key not in self._kept and ids.nbytes + _OVERHEAD <= self._most_bytes:
+                self._kept[key] = ids
+                self._note(key)
+                self.bytes += ids.nbytes + _OVERHEAD
+                while self.bytes > self._most_bytes:
+                    self.bytes -= self._kept.popitem(last=False)[1].nbytes + _OVERHEAD
+
+    def superset(self, query: FacetedQuery, fewer_than: float) -> Ids | None:
+        if fewer_than < self._worth_a_test:
+            return None
+        with self._lock:
+            earlier = [(ids, state) for state in self._states if (ids := self._kept.get(state)) is not None]
+        for ids, state in sorted(earlier, key=lambda pair: len(pair[0])):
+            if len(ids) <= fewer_than and is_contained(shape_of(query), shape_of(state)):
+                return ids
+        return None
+
+    def _note(self, key: Hashable) -> None:
+        if isinstance(key, FacetedQuery):
+            self._states = [key, *(state for state in self._states if state != key)][:_RECENT_STATES]
