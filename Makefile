@@ -1,13 +1,15 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
+
+COMPARED := --system oxigraph --system facet-engine --system facet-index
 
 .PHONY: run test lint bench constraints
 
 # For other settings: make run ARGS="--triples 1M"
 run: $(VENV)/.installed
-	$(BIN)/facetmark run $(ARGS)
+	$(BIN)/facetmark run $(if $(findstring --system,$(ARGS)),,$(COMPARED)) $(ARGS)
 
 test: $(VENV)/.installed-dev
 	$(BIN)/pytest -q -n 2 --dist loadgroup $(ARGS)
@@ -19,7 +21,7 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/lint-imports
 
 bench: $(VENV)/.installed-dev
-	@status=0; for name in $(or $(ARGS),generator overhead engine explore containers); do \
+	@status=0; for name in $(or $(ARGS),generator overhead engine linear interface explore contestants large containers); do \
 		$(BIN)/python -m benchmarks.$$name || status=1; \
 	done; exit $$status
 

@@ -1,6 +1,6 @@
-"""Not a speed target: on 20 seeds of each dataset, the engine and Oxigraph agree on every explore task.
+"""Not a speed target: on 20 seeds of each dataset, the engine and Oxigraph agree on every task.
 
-FACETMARK_TEST_DATA=… python -m benchmarks.agreement [music|podigg|transport]...
+FACETMARK_TEST_DATA=… python -m benchmarks.agreement explore|extended [music|podigg|transport]...
 """
 
 import os
@@ -12,7 +12,7 @@ from facetmark import Engine
 from facetmark.rdf.normalising import NormalisedData
 from facetmark_components.gold_standard import faceted
 from facetmark_components.gold_standard.oxigraph import Oxigraph
-from tests.support.explore import explore
+from tests.support.explore import explore, extended
 from tests.support.transport import Transport
 
 SEEDS = range(1, 21)
@@ -27,14 +27,21 @@ def read(name):
         return NormalisedData([Path(file.name)])
 
 
-def main(names):
-    for name in names:
-        data, oxigraph, confirmed, tasks = read(name), Oxigraph(), set(), 0
-        engine, info = Engine(data.pieces()), data.info()
-        for piece in data.pieces():
+def workloads(kind, data):
+    """The data that is browsed, its engine, and a workload for each seed."""
+    if kind == "extended":
+        return extended(data.pieces(), SEEDS)
+    engine, info = Engine(data.pieces()), data.info()
+    return data.pieces(), engine, (explore(engine, info, seed=seed) for seed in SEEDS)
+
+
+def main(kind, *names):
+    for name in names or [*PUBLIC, "transport"]:
+        oxigraph, confirmed, tasks = Oxigraph(), set(), 0
+        pieces, engine, seeded = workloads(kind, read(name))
+        for piece in pieces:
             oxigraph.load(piece)
-        for seed in SEEDS:
-            drawn = explore(engine, info, seed=seed)
+        for seed, drawn in zip(SEEDS, seeded, strict=True):
             for task in drawn.tasks:
                 if task.sparql in confirmed:
                     tasks += 1
@@ -49,4 +56,4 @@ def main(names):
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or [*PUBLIC, "transport"])
+    main(*sys.argv[1:])

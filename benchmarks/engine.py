@@ -1,26 +1,13 @@
 """The engine answers the 173 transport tasks at 1 M triples at least 30 times as fast as Oxigraph."""
 
 import statistics
-import time
 
 from pyoxigraph import QueryResultsFormat
 
-from benchmarks.report import heading, target
+from benchmarks.report import heading, seconds, target
 from facetmark.facets.codec import request_from_json
 from tests.support.oxigraph import store_of
 from tests.support.transport import Transport
-
-ROUNDS = 3
-
-
-def seconds(work, *arguments):
-    """The median of a few runs, or the only run of something slow. Neither side keeps answers."""
-    times = []
-    while len(times) < ROUNDS and sum(times) < 1:
-        start = time.perf_counter()
-        work(*arguments)
-        times.append(time.perf_counter() - start)
-    return statistics.median(times)
 
 
 def main():

@@ -1,4 +1,7 @@
-"""Prints a measured ratio beside its target."""
+"""Takes times, and prints a measured ratio beside its target."""
+
+import statistics
+import time
 
 from facetmark_platform.controller.environment import hardware
 
@@ -14,3 +17,13 @@ def target(what, ratio, *, at_least=None, at_most=None):
     goal = f"at least {at_least}" if at_most is None else f"at most {at_most}"
     print(f"  {'met   ' if met else 'MISSED'} {what}: {ratio:.2f} ({goal})", flush=True)
     return met
+
+
+def seconds(work, *arguments, rounds=3):
+    """The median of a few runs, or the only run of something slow."""
+    times = []
+    while len(times) < rounds and sum(times) < 1:
+        start = time.perf_counter()
+        work(*arguments)
+        times.append(time.perf_counter() - start)
+    return statistics.median(times)

@@ -16,10 +16,11 @@ if TYPE_CHECKING:
     from facetmark.facets.requests import Count, FacetCounts, FacetValueCounts, MatchingValues
     from facetmark.facets.sparql.queries import to_sparql
     from facetmark.facets.storage import load_query, save_query
+    from facetmark.index.index import FacetIndex
     from facetmark.rdf.answers import Answer
     from facetmark.rdf.view import View
     from facetmark.sources import facets_of, interface_of
-    from facetmark.wire.adapter import Adapter
+    from facetmark.wire.adapter import Adapter, FacetAdapter
 
 __version__ = "0.1.0"
 
@@ -32,8 +33,10 @@ __all__ = [
     "DataQuery",
     "Engine",
     "Facet",
+    "FacetAdapter",
     "FacetCounts",
     "FacetGraph",
+    "FacetIndex",
     "FacetNode",
     "FacetPath",
     "FacetValueCounts",
@@ -62,8 +65,10 @@ _MODULES = {
     "DataQuery": "facets.fluent",
     "Engine": "engine.engine",
     "Facet": "browsing.interface",
+    "FacetAdapter": "wire.adapter",
     "FacetCounts": "facets.requests",
     "FacetGraph": "browsing.facet_graph",
+    "FacetIndex": "index.index",
     "FacetNode": "facets.fluent",
     "FacetPath": "facets.paths",
     "FacetValueCounts": "facets.requests",

@@ -67,12 +67,12 @@ class Command:
         assert process.returncode == status, err + out[:3000]
         return subprocess.CompletedProcess(process.args, status, out, err)
 
-    def __call__(self, *arguments, status=0):
-        return self.finish(self.start(*arguments), status)
+    def __call__(self, *arguments, status=0, timeout=600):
+        return self.finish(self.start(*arguments), status, timeout)
 
-    def run(self, *arguments, status=0):
+    def run(self, *arguments, **options):
         """The experiments of `facetmark run --json`."""
-        document = json.loads(self("run", "--json", *arguments, status=status).stdout)
+        document = json.loads(self("run", "--json", *arguments, **options).stdout)
         assert document["format"] == 1
         return document["experiments"]
 

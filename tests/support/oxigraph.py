@@ -2,6 +2,7 @@
 
 from pyoxigraph import QueryResultsFormat, RdfFormat, Store
 
+from facetmark.facets.endpoint import SparqlBackend
 from facetmark.rdf.answers import read_answer
 
 
@@ -13,3 +14,11 @@ def store_of(ntriples):
 
 def select(store, sparql):
     return read_answer(store.query(sparql).serialize(format=QueryResultsFormat.JSON))
+
+
+class OxigraphBackend(SparqlBackend):
+    def __init__(self, store):
+        self.store = store
+
+    def query(self, sparql, columns):
+        return read_answer(self.store.query(sparql).serialize(format=QueryResultsFormat.JSON), columns)

@@ -42,7 +42,7 @@ UNORDERED = [
     Literal("1"),
     Literal("1", language="en"),
     Literal('a" . }\n\\u0022 \\'),
-    Literal("1", datatype=NamedNode("http://e/unit")),
+    Literal('"^^<b>\t', datatype=NamedNode("http://e/unit")),
 ]
 
 

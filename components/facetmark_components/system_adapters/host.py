@@ -16,8 +16,10 @@ from typing import NamedTuple
 import orjson
 
 from facetmark.errors import describe
+from facetmark.facets.codec import request_from_json
+from facetmark.rdf.answers import Answer, write_answer
 from facetmark.wire import mocha
-from facetmark.wire.adapter import WARNINGS, Adapter
+from facetmark.wire.adapter import WARNINGS, Adapter, FacetAdapter
 from facetmark.wire.bus import BUS_VARIABLE, SESSION_VARIABLE, Bus, BusError, connect
 from facetmark.wire.mocha import Command
 from facetmark_components.system_adapters.launch import Launch
@@ -113,13 +115,13 @@ class _Host:
                 self._answer(adapter, delivery.body)
 
     def _answer(self, adapter: Adapter, message: bytes) -> None:
-        task_id, query = mocha.decode_task(message)
+        task_id, query, request = mocha.decode_task(message)
         # The newest query sets the deadline for all, so none is killed for another's fault.
         with self._lock:
             self._running += 1
             self._deadline[0] = time.monotonic() + self._launch.abandon_after
         try:
-            results = adapter.answer(query)
+            results = _by_request(adapter, request) if request else adapter.answer(query)
             if isinstance(results, str):
                 results = results.encode()
             elif not isinstance(results, bytes):
@@ -155,6 +157,13 @@ class _Host:
                 shutil.rmtree(path, ignore_errors=True)
             elif path != self._data:
                 path.unlink()
+
+
+def _by_request(adapter: Adapter, request: bytes) -> bytes | str:
+    if not isinstance(adapter, FacetAdapter):
+        raise TypeError("the adapter of a facet-aware system must be a facetmark.FacetAdapter")
+    answer = adapter.answer_request(request_from_json(orjson.loads(request)))
+    return write_answer(answer.variables, answer.rows) if isinstance(answer, Answer) else answer
 
 
 class _Forwarder(logging.Handler):

@@ -95,7 +95,8 @@ class Player:
         if not user.steps:
             user.steps.extend(scenarios.popleft())
         task = user.steps.popleft()
-        message = mocha.encode_task(task.id, task.sparql)
+        request = orjson.dumps(task.request) if self._plan.with_requests else b""
+        message = mocha.encode_task(task.id, task.sparql, request)
         user.waiting = True
         self._running[task.id] = _Sent(task, user, monotonic(), bool(user.overdue))
         self._mailbox.bus.send(self._queues.tasks, message)

@@ -11,6 +11,7 @@ from facetmark.engine.graph import Graph
 from facetmark.engine.ids import NO_IDS, Ids, distinct_pairs, members, tally
 from facetmark.engine.joins import solutions
 from facetmark.facets.constraints import Constraint, paths_of
+from facetmark.facets.query import FacetedQuery
 from facetmark.facets.requests import FacetCounts, FacetRequest, ValueCounts
 
 
@@ -48,30 +49,38 @@ def value_counts(graph: Graph, request: ValueCounts, beyond: Ids | None = None) 
     return values[kept], counts[kept]
 
 
-def _parts(graph: Graph, request: FacetRequest) -> Iterator[tuple[Ids, Ids, Ids]]:
-    """One part for each facet with constraints, which are left out for it, and one for all other facets."""
+def facet_groups(request: FacetRequest) -> dict[str | None, FacetedQuery]:
+    """Each facet that has constraints, with the query that lacks them. None stands for all other facets."""
 
     def constrained_facets(constraint: Constraint) -> set[str]:
         last_steps = (p.steps[-1] for p in paths_of(constraint) if p.steps and p.steps[:-1] == request.path.steps)
         return {step.predicate for step in last_steps if step.backward == request.backward and not step.is_shortcut}
 
-    def count(edges: Edges, facet: str | None) -> tuple[Ids, Ids]:
-        kept = tuple(constraint for constraint, facets in owners.items() if facet not in facets)
-        tree = encode(graph, replace(request.query, constraints=kept), request.path)
+    owners = {constraint: constrained_facets(constraint) for constraint in request.query.constraints}
+    groups = [request.facet] if request.facet else [*sorted(set[str]().union(*owners.values())), None]
+    return {
+        facet: replace(request.query, constraints=tuple(c for c, facets in owners.items() if facet not in facets))
+        for facet in groups
+    }
+
+
+def _parts(graph: Graph, request: FacetRequest) -> Iterator[tuple[Ids, Ids, Ids]]:
+    def count(edges: Edges, query: FacetedQuery) -> tuple[Ids, Ids]:
+        tree = encode(graph, query, request.path)
         # Counting facets takes only their values, and so no join with the focus.
-        if request.path == request.query.focus or isinstance(request, FacetCounts):
+        if request.path == query.focus or isinstance(request, FacetCounts):
             return tally(edges.targets_of(*solutions(tree, request.path)))
-        sources, focus = solutions(tree, request.path, request.query.focus)
+        sources, focus = solutions(tree, request.path, query.focus)
         rows, values = edges.expand(sources)
         return tally(distinct_pairs(values, focus[rows])[0])
 
-    owners = {constraint: constrained_facets(constraint) for constraint in request.query.constraints}
-    singled_out = [request.facet] if request.facet else sorted(set[str]().union(*owners.values()))
-    for facet in singled_out:
-        values, counts = count(graph.edges(facet, request.backward), facet)
-        yield graph.dictionary.ids([f"<{facet}>"]).repeat(len(values)), values, counts
-    if not request.facet:
-        every = graph.all_facets(request.backward)
-        pairs, counts = count(every.edges, None)
-        others = ~np.isin(every.facets[pairs], graph.dictionary.ids(f"<{facet}>" for facet in singled_out))
-        yield every.facets[pairs[others]], every.values[pairs[others]], counts[others]
+    groups = facet_groups(request)
+    for facet, query in groups.items():
+        if facet:
+            values, counts = count(graph.edges(facet, request.backward), query)
+            yield graph.dictionary.ids([f"<{facet}>"]).repeat(len(values)), values, counts
+        else:
+            every = graph.all_facets(request.backward)
+            pairs, counts = count(every.edges, query)
+            others = ~np.isin(every.facets[pairs], graph.dictionary.ids(f"<{name}>" for name in groups if name))
+            yield every.facets[pairs[others]], every.values[pairs[others]], counts[others]

@@ -3,6 +3,13 @@
 import logging
 from abc import ABC, abstractmethod
 from pathlib import Path
+from typing import TYPE_CHECKING
+
+from facetmark.errors import FacetmarkError
+
+if TYPE_CHECKING:
+    from facetmark.facets.requests import Request
+    from facetmark.rdf.answers import Answer
 
 #: The environment variable that tells the adapter's process which class to run, and how.
 ADAPTER_VARIABLE = "FACETMARK_ADAPTER"
@@ -40,3 +47,14 @@ class Adapter(ABC):
     def warn(self, message: str) -> None:
         """Put a warning into the experiment's result."""
         WARNINGS.warning("%s", message)
+
+
+class FacetAdapter(Adapter):
+    """Connects a facet-aware system, which is given each task's request in place of its SPARQL."""
+
+    @abstractmethod
+    def answer_request(self, request: "Request") -> "Answer | bytes | str":
+        """Answer with rows, or with SPARQL 1.1 JSON results. The columns are those of the request's SPARQL."""
+
+    def answer(self, query: str) -> bytes | str:
+        raise FacetmarkError('A FacetAdapter needs a manifest that says track = "facet-aware".')

@@ -207,6 +207,8 @@ class Play(Message, frozen=True):
     patience: float
     #: A larger answer is an error, and is not kept.
     answer_limit: int
+    #: Whether the system is facet-aware.
+    with_requests: bool = False
 
 
 class Outcome(BaseModel, frozen=True):

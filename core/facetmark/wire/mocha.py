@@ -106,13 +106,16 @@ def decode_data(message: bytes) -> bytes:
     return message[unpack(message)[1] :]
 
 
-def encode_task(task_id: str, sparql: str) -> bytes:
-    return pack(task_id.encode()) + pack(pack(sparql.encode()))
+def encode_task(task_id: str, sparql: str, request: bytes = b"") -> bytes:
+    """Only a facet-aware system gets the request, as JSON."""
+    return pack(task_id.encode()) + pack(pack(sparql.encode()) + (request and pack(request)))
 
 
-def decode_task(message: bytes) -> tuple[str, str]:
+def decode_task(message: bytes) -> tuple[str, str, bytes]:
     task_id, end = _text(message)
-    return task_id, _text(unpack(message, end)[0])[0]
+    data = unpack(message, end)[0]
+    sparql, end = _text(data)
+    return task_id, sparql, unpack(data, end)[0] if end < len(data) else b""
 
 
 def encode_answer(task_id: str, results: bytes) -> bytes:

@@ -14,6 +14,10 @@ def run(
         list[str] | None,
         option("NAME|URL|FILE", "See `systems list`. Default: oxigraph. May be repeated.", "Run"),
     ] = None,
+    parameter: Annotated[
+        list[str] | None, option("[SYSTEM.]NAME=VALUE", "Set a system's parameter. May be repeated.", "Run")
+    ] = None,
+    sweep: Annotated[list[str] | None, option("[SYSTEM.]NAME=A,B,…", "Run once for each value.", "Run")] = None,
     data: options.Data = None,
     ontology: options.Ontology = None,
     derive: options.Derive = None,

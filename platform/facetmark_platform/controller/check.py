@@ -23,13 +23,16 @@ class Finding(NamedTuple):
 
 def check_system(system: System, settings: Settings, observer: Observer) -> list[Finding]:
     """Nothing is stored, and nothing is kept."""
-    asked = probes(loaded=system.loads_data)
+    asked = probes(loaded=system.loads_data) if system.track == "sparql" else []
     with tempfile.TemporaryDirectory(prefix="facetmark-") as name:
         folder = Path(name)
         (folder / "data.nt").write_text(ntriples(), encoding="utf-8")
         (folder / "queries.rq").write_text("\n".join(probe.sparql for probe in asked), encoding="utf-8")
         own = {"data": [folder / "data.nt"], "workload": str(folder / "queries.rq")}
-        experiment = Experiment(make_plan(settings.model_copy(update=own)), system, 1, Home(folder), observer)
+        requests = {"triples": 2000, "workload": "explore", "scenarios": 2}
+        experiment = Experiment(
+            make_plan(settings.model_copy(update=own if asked else requests)), system, 1, Home(folder), observer
+        )
         document = experiment.run()
         log = Home(folder).experiment(experiment.id) / "system.log"
         last_lines = log.read_text(errors="replace").splitlines()[-_LOG_LINES:] if log.exists() else []
@@ -40,7 +43,12 @@ def check_system(system: System, settings: Settings, observer: Observer) -> list
     if failure and (document["load_seconds"] is None if system.loads_data else not document["tasks"]):
         return [Finding(title, failure)]
     findings = [Finding(title, [])]
-    for probe, task in zip(asked, document["tasks"], strict=True):
+    if not asked:  # Surplus rows are allowed here, since a facet-aware system may be approximate.
+        lacking = (
+            t for t in document["tasks"] if t["status"] != "wrong" or (t["kind"] == "retrieval" and t["missing_rows"])
+        )
+        findings.append(Finding("faceted requests", next(filter(None, (_problem(task, "") for task in lacking)), [])))
+    for probe, task in zip(asked, document["tasks"], strict=bool(asked)):
         findings.append(Finding(probe.title, _problem(task, probe.advice)))
         if failure and task["status"] == "unanswered":
             return [*findings[:-1], Finding(probe.title, failure)]

@@ -43,6 +43,7 @@ from facetmark_platform.systems.system import System
 INTERRUPTED = "The run was interrupted."
 
 _LEAST_ANSWER_LIMIT = 32 << 20
+_BYTES_PER_ROW = 400
 
 
 class Experiment:
@@ -115,6 +116,8 @@ class Experiment:
         self._workload = ready.workload
         # Generous, since a store may indent its JSON and escape every character.
         self._answer_limit = max(_LEAST_ANSWER_LIMIT, 8 * ready.largest_answer)
+        if self._system.track != "sparql":  # An approximate answer may list all the data, and must still be scored.
+            self._answer_limit = max(self._answer_limit, _BYTES_PER_ROW * dataset.triples)
         if ready.largest_answer > LARGEST_MESSAGE // 2 and (self._settings.broker or self._settings.runner != "local"):
             raise FacetmarkError(
                 f"A right answer has about {ready.largest_answer:,} bytes, which RabbitMQ may not carry. "
@@ -171,6 +174,7 @@ class Experiment:
             timeout=settings.timeout,
             patience=patience,
             answer_limit=self._answer_limit,
+            with_requests=self._system.track != "sparql",
         )
         supervisor.tell("task_generator", plan)
         self._played = supervisor.expect(Played)
@@ -186,7 +190,9 @@ class Experiment:
         return Score(tasks=[task.id for task in self._tasks if not task.warmup], timeout=self._settings.timeout)
 
     def _document(self, scores: Scores, error: str | None) -> Document:
-        settings = self._settings.model_dump(mode="json", exclude={"format", "system", "json_output"})
+        settings = self._settings.model_dump(
+            mode="json", exclude={"format", "system", "parameter", "sweep", "json_output"}
+        )
         settings = {key: value for key, value in settings.items() if not key.startswith("endpoint_")}
         settings["broker"] = self._settings.broker and public_url(self._settings.broker)
         if isinstance(self._plan.data, list):
@@ -197,6 +203,7 @@ class Experiment:
         return {
             "id": self.id,
             "system": self._system.name,
+            "track": self._system.track,
             "status": "failed" if error else "finished",
             "error": error,
             "started": self._started,
@@ -232,6 +239,16 @@ class Experiment:
         used = {key: self._usage.get(key, own.get(key)) for key in ("peak_memory_bytes", "cpu_seconds", "disk_bytes")}
         return used | ({"disk_bytes": self._usage["disk_bytes"] + own.get("disk_bytes", 0)} if self._usage else {})
 
+    def _shared_gold(self) -> list[str]:
+        """Our facet-aware systems share code with the engine, so its word alone proves nothing about them."""
+        workload = self._workload
+        if not (workload and self._system.built_in and self._system.track != "sparql") or workload.gold.check == "all":
+            return []
+        return [
+            f"Oxigraph confirmed only {workload.gold.confirmed} of the {workload.tasks} gold answers. The others are "
+            "the engine's alone, and this system shares code with it."
+        ]
+
     def _all_warnings(self, scores: Scores) -> list[str]:
         why = "the endpoint holds the source's blank nodes or spellings, or lacks the entailed facts"
         why = "a system that reasons may rightly add to their answers" if self._reasons else why
@@ -245,6 +262,7 @@ class Experiment:
             *(self._dataset.warnings if self._dataset else ()),
             *(self._workload.remarks() if self._workload else ()),
             *self._warnings,
+            *self._shared_gold(),
             *(f"{what}: {count}." for what, count in counted.items() if count),
         ]
 

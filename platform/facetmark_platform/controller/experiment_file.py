@@ -6,10 +6,10 @@ from typing import Any
 from pydantic import ValidationError
 
 from facetmark.errors import InputError
+from facetmark.toml_files import TomlFile, first_problem
 from facetmark_platform.controller.settings import GENERATOR_KEYS, WORKLOAD_KINDS, Settings, flag
 from facetmark_platform.systems.catalogue import is_path
 from facetmark_platform.systems.manifest import MANIFEST_NAME
-from facetmark_platform.toml_files import TomlFile, first_problem
 
 
 def load_settings(path: Path | None, flags: dict[str, Any]) -> Settings:
@@ -22,7 +22,11 @@ def load_settings(path: Path | None, flags: dict[str, Any]) -> Settings:
     elif "triples" in given:
         written.pop("data", None)
     try:
-        return Settings.model_validate(written | given)
+        settings = Settings.model_validate(written | given)
+        if "parameter" in written.keys() & given.keys():  # A flag replaces one parameter, and not the whole table.
+            earlier = Settings.model_validate({"parameter": written["parameter"]}).parameter
+            return settings.model_copy(update={"parameter": earlier | settings.parameter})
+        return settings
     except ValidationError as error:
         keys, explanation = first_problem(error, Settings)
         if not keys:

@@ -38,6 +38,12 @@ class Plan:
         entails |= isinstance(workload, SavedWorkload) and read_header(workload.path).dataset.entailment is not None
         return list(map(self.settings.reachable, self.settings.ontology)) or ([] if entails else None)
 
+    @property
+    def has_requests(self) -> bool:
+        """Whether the tasks are faceted requests, and not only SPARQL."""
+        kind = read_header(self.workload.path).kind if isinstance(self.workload, SavedWorkload) else self.workload.kind
+        return kind not in ("queries", "facete", "probe")
+
     def inputs(self) -> dict[Role, list[Path]]:
         """The user's files that each component reads."""
         return {

@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from typing import Protocol
 
+from facetmark.errors import InputError
 from facetmark_platform.controller.experiment import INTERRUPTED, Experiment
 from facetmark_platform.controller.plan import make_plan
 from facetmark_platform.controller.settings import Settings
@@ -20,6 +21,11 @@ def run_experiments(settings: Settings, home: Home, observer: RunObserver) -> It
     """Systems take turns within each repetition, so that a drift of the machine falls on all alike."""
     systems = resolve_systems(settings)
     plan = make_plan(settings)
+    if not plan.has_requests and (aware := [system.name for system in systems if system.track != "sparql"]):
+        raise InputError(
+            f"{aware[0]} is facet-aware: it answers faceted requests, and {settings.workload} is plain SPARQL. "
+            "Use transport, explore, extended or a recording."
+        )
     with ResultStore(home.database) as store:
         for repetition in range(1, settings.repeat + 1):
             for system in systems:

@@ -3,15 +3,15 @@
 import os
 import re
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from pyoxigraph import NamedNode
 
+from facetmark.toml_files import Strict, Whole, number
 from facetmark.wire.bus import SYSTEM_BUS_VARIABLE
 from facetmark.workload.tasks import GoldCheck
-from facetmark_platform.toml_files import Strict
 
 WORKLOAD_KINDS = ("transport", "explore", "extended", "probe")
 GENERATOR_KEYS = ("triples", "stops", "routes", "days", "delay_chance")
@@ -35,15 +35,6 @@ def _url(*schemes: str) -> AfterValidator:
         return url
 
     return AfterValidator(check)
-
-
-def _number(value: object) -> object:
-    """Takes 1_000_000, 1e6 and 1M. A boolean is not a number."""
-    if isinstance(value, bool):
-        raise ValueError("must be a number")
-    if isinstance(value, str) and (match := re.fullmatch(r"([0-9]{1,12}(?:\.[0-9]+(?=[eM]))?)(e[0-9]|[kKM])", value)):
-        return round(float(match[1] + {"k": "e3", "K": "e3", "M": "e6"}.get(match[2], match[2])))
-    return value
 
 
 def _bytes(value: object) -> object:
@@ -80,12 +71,25 @@ def _derivations(value: object) -> object:
     return {iri.strip("<>"): pattern for iri, pattern in pairs}
 
 
+def _assignments(value: object) -> object:
+    """A flag is `NAME=VALUE`. In a file, `SYSTEM.NAME = …` makes a table within the table."""
+    if isinstance(value, dict):
+        tables = {key: inner if isinstance(inner, dict) else {"": inner} for key, inner in value.items()}
+        return {f"{key}.{name}".rstrip("."): each for key, table in tables.items() for name, each in table.items()}
+    if isinstance(value, list) and not all("=" in str(entry) for entry in value):
+        raise ValueError("must be NAME=VALUE")
+    return dict(str(entry).split("=", 1) for entry in value) if isinstance(value, list) else value
+
+
+def _alternatives(value: object) -> object:
+    return [part.strip() for part in value.split(",")] if isinstance(value, str) else _listed(value)
+
+
 def _listed(value: object) -> object:
     return value if isinstance(value, list | tuple) else [value]
 
 
-Whole = Annotated[int, BeforeValidator(_number)]
-Seconds = Annotated[float, BeforeValidator(_number), Field(gt=0, le=1e8)]
+Seconds = Annotated[float, BeforeValidator(number), Field(gt=0, le=1e8)]
 Span = Annotated[tuple[Whole, Whole], BeforeValidator(span), AfterValidator(_ascending)]
 HttpUrl = Annotated[str, _url("http", "https")]
 Iri = Annotated[str, AfterValidator(lambda iri: NamedNode(iri).value)]
@@ -137,6 +141,11 @@ class Settings(Strict):
     gold_check: GoldCheck = "all"
 
     system: Annotated[list[str | EndpointSettings], BeforeValidator(_listed), Field(min_length=1)] = ["oxigraph"]
+    parameter: Annotated[dict[str, Any], BeforeValidator(_assignments)] = {}
+    sweep: Annotated[
+        dict[str, Annotated[list[Any], BeforeValidator(_alternatives), Field(min_length=1)]],
+        BeforeValidator(_assignments),
+    ] = {}
     # For each system that is given as a bare URL.
     endpoint_method: Method | None = None
     endpoint_results: Results | None = None

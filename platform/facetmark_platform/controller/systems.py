@@ -8,6 +8,7 @@ from facetmark.errors import InputError
 from facetmark_components.system_adapters.endpoint.urls import public_url
 from facetmark_platform.controller.settings import EndpointSettings, Settings, flag
 from facetmark_platform.systems.catalogue import find_systems, require_runner
+from facetmark_platform.systems.parameters import with_parameters
 from facetmark_platform.systems.system import ENDPOINT_ADAPTER, System
 
 
@@ -24,7 +25,7 @@ def resolve_systems(settings: Settings) -> list[System]:
         raise InputError(f"{flag(next(iter(given)))} is about an endpoint, but no --system is a URL.")
     for system in systems:
         require_runner(system, settings.runner)
-    return systems
+    return with_parameters(systems, {name: [value] for name, value in settings.parameter.items()} | settings.sweep)
 
 
 def _endpoint(fields: dict[str, Any]) -> System:

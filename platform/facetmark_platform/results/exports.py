@@ -25,18 +25,17 @@ def to_json(documents: Sequence[Document]) -> str:
 def tasks_csv(documents: Sequence[Document]) -> str:
     """A row for each task."""
     rows = [
-        {"experiment": document["id"], "system": document["system"]} | {key: task[key] for key in _TASK_COLUMNS}
+        _whose(document) | {key: task[key] for key in _TASK_COLUMNS}
         for document in documents
         for task in document["tasks"]
     ]
-    return _csv(["experiment", "system", *_TASK_COLUMNS], rows)
+    return _csv(["experiment", "system", "track", *_TASK_COLUMNS], rows)
 
 
 def kpis_csv(documents: Sequence[Document]) -> str:
     """A row for each group of tasks (total, retrieval, counts), over all choke points and for each."""
     rows = [
-        {"experiment": document["id"], "system": document["system"], "chokepoint": chokepoint, "group": group}
-        | groups[group]
+        _whose(document) | {"chokepoint": chokepoint, "group": group} | groups[group]
         for document in documents
         for chokepoint, groups in {"all": document["kpis"], **document["kpis"]["chokepoints"]}.items()
         for group in ("total", "retrieval", "counts")
@@ -67,6 +66,7 @@ def to_turtle(documents: Sequence[Document]) -> str:
         graph.add((experiment, hobbit.involvesSystemInstance, system))
         graph.add((system, RDF.type, hobbit.SystemInstance))
         graph.add((system, RDFS.label, Literal(document["system"])))
+        graph.add((system, RDFS.comment, Literal(f"Track: {document['track']}")))
         if document["error"]:
             error = URIRef(f"{experiment}-error")
             graph.add((experiment, hobbit.terminatedWithError, error))
@@ -82,6 +82,10 @@ def to_turtle(documents: Sequence[Document]) -> str:
                     )
                 )
     return graph.serialize(format="turtle")
+
+
+def _whose(document: Document) -> dict[str, str]:
+    return {"experiment": document["id"], "system": document["system"], "track": document["track"]}
 
 
 def _hobbit_kpis(document: Document) -> Iterator[tuple[str, Any]]:

@@ -21,14 +21,28 @@ def short_id(document: Document) -> str:
     return str(document["id"]).rpartition("-")[2]
 
 
+def ranking_key(document: Document) -> tuple[bool, bool, float]:
+    """SPARQL stores come first. Within a track, the best does."""
+    return (
+        document["track"] != "sparql",
+        document["status"] != "finished",
+        -(document["kpis"]["total"]["correct_qps"] or 0),
+    )
+
+
+def marked(document: Document) -> str:
+    return f"{document['system']}{'' if document['track'] == 'sparql' else '*'}"
+
+
 def listing(documents: Sequence[Document]) -> Table:
-    table = cells.grid("id", "started (UTC)", "system", "status", ">triples", ">failed", ">correct QpS")
+    table = cells.grid("id", "started (UTC)", "system", "track", "status", ">triples", ">failed", ">correct QpS")
     for document in documents:
         total = document["kpis"]["total"]
         table.add_row(
             short_id(document),
             document["started"][:16].replace("T", " "),
             plain(document["system"]),
+            document["track"],
             cells.status(document["status"]),
             cells.whole(document["dataset"] and document["dataset"]["triples"]),
             f"{total['failed']}/{total['tasks']}",
@@ -39,7 +53,7 @@ def listing(documents: Sequence[Document]) -> Table:
 
 def report(documents: Sequence[Document]) -> Iterator[RenderableType]:
     """Experiments side by side, the best first, then each choke point, then what needs attention."""
-    ranked = sorted(documents, key=lambda d: (d["status"] != "finished", -(d["kpis"]["total"]["correct_qps"] or 0)))
+    ranked = sorted(documents, key=ranking_key)
     scored = [document for document in ranked if document["tasks"]]
     for setting in dict.fromkeys(map(_setting, scored)):
         yield plain(setting)
@@ -49,6 +63,8 @@ def report(documents: Sequence[Document]) -> Iterator[RenderableType]:
         yield _chokepoint_detail(scored[0]) if len(scored) == 1 else _chokepoint_comparison(scored)
     if probes := [document for document in scored if "interactive_up_to" in document]:
         yield _probe(probes)
+    if any(document["track"] != "sparql" for document in scored):
+        yield plain("* Facet-aware: it answers faceted requests and not SPARQL, and is ranked in a track of its own.")
     for difference in _incomparable(scored):
         yield plain(f"Warning: these experiments differ in {difference}, so their scores do not compare.", "yellow")
     warnings: dict[str, list[str]] = {}
@@ -179,7 +195,7 @@ def _summary(documents: Sequence[Document]) -> Table:
         del lines["  without extensions"]
     if not any(document.get("entailment") for document in documents):
         del lines["entailed facts"]
-    table = cells.grid("", *(">" + document["system"] for document in documents))
+    table = cells.grid("", *(">" + marked(document) for document in documents))
     for label, cell in lines.items():
         table.add_row(label, *map(cell, documents))
     return table
@@ -207,14 +223,14 @@ def _chokepoint_comparison(documents: Sequence[Document]) -> Table:
         failed, rate = groups["total"]["failed"], cells.rate(groups["total"]["correct_qps"])
         return Text(f"({failed} failed) {rate}", "red") if failed else Text(rate)
 
-    table = cells.grid("correct QpS by choke point", *(">" + document["system"] for document in documents))
+    table = cells.grid("correct QpS by choke point", *(">" + marked(document) for document in documents))
     for number in sorted({int(number) for document in documents for number in document["kpis"]["chokepoints"]}):
         table.add_row(cells.chokepoint(number), *(cell(d["kpis"]["chokepoints"].get(str(number))) for d in documents))
     return table
 
 
 def _probe(documents: Sequence[Document]) -> Table:
-    table = cells.grid("facet counts over", *(">" + document["system"] for document in documents))
+    table = cells.grid("facet counts over", *(">" + marked(document) for document in documents))
     by_size = [{int(task["id"]): task for task in document["tasks"]} for document in documents]
     for size in sorted({size for tasks in by_size for size in tasks}):
         row = (tasks.get(size, {"status": "-"}) for tasks in by_size)

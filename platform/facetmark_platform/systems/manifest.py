@@ -7,10 +7,11 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationError, model_validator
 
 from facetmark.errors import suggest
+from facetmark.toml_files import Strict, TomlFile, first_problem
 from facetmark_components.system_adapters.served.processes import PLACEHOLDER, PLACES
-from facetmark_platform.toml_files import Strict, TomlFile, first_problem
 
 MANIFEST_NAME = "system.toml"
+Track = Literal["sparql", "facet-aware"]
 
 
 def _known_places(text: str) -> str:
@@ -78,6 +79,8 @@ class Manifest(Strict):
     description: str | None = None
     #: Whether the store applies an ontology itself, and so is given that in place of the entailed facts.
     reasoning: bool = False
+    #: A facet-aware system answers requests, not SPARQL.
+    track: Track = "sparql"
 
     #: A Python file beside the manifest, or `module:Class`, and its constructor's arguments.
     adapter: str | None = None
@@ -105,6 +108,8 @@ class Manifest(Strict):
         serves = bool(self.image or self.command)
         if bool(self.adapter) == serves:
             raise ValueError("needs either an adapter, or a command or image that starts a SPARQL server")
+        if serves and self.track != "sparql":
+            raise ValueError("a facet-aware system needs an adapter")
         if serves and not self.url:
             raise ValueError("needs the url of the server's SPARQL endpoint")
         if serves and not (self.load.before or self.load.after or self.load.protocol):

@@ -10,7 +10,7 @@ from typing import Any
 
 from facetmark_components.system_adapters.endpoint.urls import public_parameters
 from facetmark_components.system_adapters.launch import Launch
-from facetmark_platform.systems.manifest import Manifest
+from facetmark_platform.systems.manifest import Manifest, Track
 
 ENDPOINT_ADAPTER = "facetmark_components.system_adapters.endpoint.adapter:Endpoint"
 _SERVED_ADAPTER = "facetmark_components.system_adapters.served.adapter:Served"
@@ -54,6 +54,10 @@ class System:
     reasoning: bool = False
 
     @property
+    def track(self) -> Track:
+        return self.manifest.track if self.manifest else "sparql"
+
+    @property
     def is_endpoint(self) -> bool:
         """Whether the store is somebody else's, so that we cannot see what it uses."""
         return self.adapter == ENDPOINT_ADAPTER
@@ -95,16 +99,25 @@ class System:
         if adapter is None:
             assert self.manifest is not None, "a HOBBIT image is not launched by our process"
             adapter, parameters = _SERVED_ADAPTER, {"manifest": self.manifest.model_dump(include=_SERVED_KEYS)}
-            parameters["places"] = self.places_in_container() if self.manifest.image else {"here": str(here)}
+            parameters["places"] = (
+                self.places_in_container() if self.manifest.image else self._texts() | {"here": str(here)}
+            )
         return Launch(adapter, parameters, users, abandon_after, str(work))
 
     def launch_in_container(self, users: int, abandon_after: float) -> Launch:
         return self.launch(users, abandon_after, Path("/work"), Path("/system"))
 
-    @staticmethod
-    def places_in_container() -> dict[str, str]:
+    def places_in_container(self) -> dict[str, str]:
         """The placeholders of a manifest with an image. All its containers share the volume at /work."""
-        return {"host": "store", "port": "8000", "data": "/work/data.nt", "store": "/work/store", "here": "/system"}
+        places = {"host": "store", "port": "8000", "data": "/work/data.nt", "store": "/work/store", "here": "/system"}
+        return self._texts() | places
+
+    def _texts(self) -> dict[str, str]:
+        """A server's parameters are placeholders."""
+        return {
+            name: str(value).lower() if isinstance(value, bool) else str(value)
+            for name, value in self.parameters.items()
+        }
 
     @property
     def _has_own_file(self) -> bool:

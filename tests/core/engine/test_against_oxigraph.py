@@ -3,6 +3,7 @@ from hypothesis import strategies as st
 
 from facetmark import Engine, FacetCounts, FacetPath, FacetValueCounts, MatchingValues, to_sparql
 from facetmark.facets.codec import request_from_json, request_to_json
+from facetmark.rdf.answers import read_answer
 from facetmark.rdf.comparing import difference
 from facetmark.reuse import Reuse
 from tests.support.oxigraph import select, store_of
@@ -18,6 +19,7 @@ def test_the_engine_and_the_compiled_query_agree(case):
         sparql = to_sparql(request)
         ours, theirs = engine.answer(request), select(store, sparql)
         assert ours.variables == theirs.variables
+        assert read_answer(engine.answer_json(request)) == ours
         assert difference(theirs.rows, ours.rows, key=tuple) == ([], []), sparql
 
 
@@ -26,7 +28,7 @@ def test_they_agree_on_extended_queries_with_reuse_on_and_off(case, most_bytes):
     ntriples, requests = case
     engine, reusing, store = Engine([ntriples]), Engine([ntriples]), store_of(ntriples)
     reusing.graph.memory = memory = Reuse(most_bytes, worth_a_test=0)
-    for request in requests:
+    for request in (*requests, requests[0]):  # The last is an undo.
         sparql = to_sparql(request)
         ours = engine.answer(request)
         assert difference(select(store, sparql).rows, ours.rows, key=tuple) == ([], []), sparql
@@ -43,4 +45,5 @@ def test_they_agree_where_the_engine_switches_to_its_methods_for_large_data():
         path = FacetPath(query.constraints[0].path.steps[:1]) if query.constraints else query.focus
         for request in (MatchingValues(query), FacetCounts(query), FacetValueCounts(query, path)):
             sparql = to_sparql(request)
-            assert sorted(data.engine.answer(request).rows) == sorted(select(store, sparql).rows), sparql
+            ours = read_answer(data.engine.answer_json(request))
+            assert sorted(ours.rows) == sorted(select(store, sparql).rows), sparql

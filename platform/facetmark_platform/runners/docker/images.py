@@ -46,7 +46,7 @@ class Images:
     def adapter(self, system: System) -> str:
         """The image in which one of our adapter processes runs the system."""
         if system.built_in:
-            return self._built(system.name, "store", self._files, store=system.name)
+            return self._built(system.folder.name, "store", self._files, store=system.folder.name)
         if system.manifest is None or system.manifest.docker == Packages():
             return self._built("oxigraph", "store", self._files, store="oxigraph")
         lists = system.manifest.docker.model_dump()

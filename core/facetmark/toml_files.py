@@ -4,13 +4,25 @@ import re
 import tomllib
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, get_args
+from typing import Annotated, Any, get_args
 
-from pydantic import BaseModel, ConfigDict, ValidationError
+from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
 from pydantic_core import ErrorDetails
 
 from facetmark.errors import InputError, suggest
 from facetmark.files import read_text
+
+
+def number(value: object) -> object:
+    """Takes 1_000_000, 1e6 and 1M. A boolean is not a number."""
+    if isinstance(value, bool):
+        raise ValueError("must be a number")
+    if isinstance(value, str) and (match := re.fullmatch(r"([0-9]{1,12}(?:\.[0-9]+(?=[eM]))?)(e[0-9]|[kKM])", value)):
+        return round(float(match[1] + {"k": "e3", "K": "e3", "M": "e6"}.get(match[2], match[2])))
+    return value
+
+
+Whole = Annotated[int, BeforeValidator(number)]
 
 
 class Strict(BaseModel):
@@ -41,6 +53,11 @@ class TomlFile:
         if not keys:
             return InputError(f"{self.path}: {explanation}")
         return InputError(f"{self.path}{self._line_of(keys)}: {keys[-1]}: {explanation}")
+
+    def line_with(self, text: str) -> str:
+        """Where a string stands, to follow the file's name."""
+        found = re.search(f"[\"']{re.escape(text)}[\"']", self._text)
+        return f", line {self._text.count(chr(10), 0, found.start()) + 1}" if found else ""
 
     def _line_of(self, keys: list[str]) -> str:
         """Of the innermost key that the file has, each searched for from the one around it."""

@@ -1,0 +1,1 @@
+"""The two facet-aware systems that ship with Facetmark."""

@@ -1,0 +1,84 @@
+"""From columns of ids to answers, for the engine and the facet index alike."""
+
+from abc import abstractmethod
+from functools import lru_cache
+
+import numpy as np
+
+from facetmark.engine.graph import Graph
+from facetmark.engine.ids import Ids, members
+from facetmark.engine.results_json import results_json
+from facetmark.facets.backend import Backend
+from facetmark.facets.requests import MatchingValues, Request, ValueCounts, variables
+from facetmark.facets.selection import Selection, select_from
+from facetmark.rdf.answers import Answer
+from facetmark.rdf.terms import own_text
+from facetmark.rdf.vocabulary import XSD
+
+#: An answer's columns of terms, and its column of counts if there is one.
+Columns = tuple[list[Ids], Ids | None]
+
+
+class Columnar(Backend):
+    graph: Graph
+
+    @abstractmethod
+    def columns(self, request: Request) -> Columns: ...
+
+    def answer(self, request: Request) -> Answer:
+        """The request's rows. Numbers, times and durations come in ascending order."""
+        return self.sample(request, None)[0]
+
+    def answer_json(self, request: Request) -> bytes:
+        """The same as SPARQL 1.1 JSON results."""
+        return results_json(self.graph.dictionary, variables(request), *self.columns(request))
+
+    def sample(self, request: Request, most: int | None) -> tuple[Answer, int]:
+        """For preparatory requests: that many rows at even distances, and the size of the whole answer."""
+        terms, counts = self.columns(request)
+        total = len(terms[0]) if terms else 1
+        places = slice(None) if most is None or total <= most else np.arange(most) * (total - 1) // max(most - 1, 1)
+        columns = [self.graph.dictionary.texts(ids[places]) for ids in terms]
+        if counts is not None:
+            columns.append(list(map(_integer, counts[places].tolist())))
+        return Answer(variables(request), tuple(columns), len(columns[0])), total
+
+    def select(self, selection: Selection) -> Answer:
+        """For the fluent API."""
+        request = selection.request
+        if isinstance(request, ValueCounts):
+            counts = self.value_counts(selection)
+            return Answer(variables(request), (list(counts), list(map(_integer, counts.values()))), len(counts))
+        if isinstance(request, MatchingValues) and selection.order == () and not selection.without:
+            ids = self.columns(request)[0][0][selection.offset :][: selection.limit]  # Only a page becomes text.
+            return Answer(variables(request), (self.graph.dictionary.texts(ids),), len(ids))
+        return select_from(selection, self.answer)
+
+    def predicates(self) -> list[str]:
+        return self.graph.predicates
+
+    def value_counts(self, selection: Selection) -> dict[str, int]:
+        """For interfaces, which want the highest counts first. Only the rows of the slice become text."""
+        graph = self.graph
+        values, counts = self._all_value_counts(selection)
+        for word in selection.containing.words if selection.containing else ():
+            assert selection.containing, "it has words"
+            kept = members(values, graph.with_word(word, selection.containing.predicates), graph.dictionary.size)
+            kept |= np.array([word in own_text(text).lower() for text in graph.dictionary.texts(values)], np.bool_)
+            values, counts = values[kept], counts[kept]
+        # One key for both columns: the count descends, and then the value ascends.
+        keys = (-counts.astype(np.int64) << 32) | values
+        end = len(keys) if selection.limit is None else selection.offset + selection.limit
+        keys = np.sort(np.partition(keys, end)[:end] if end < len(keys) else keys)[selection.offset :]
+        return dict(zip(graph.dictionary.texts(keys & 0xFFFFFFFF), (-(keys >> 32)).tolist(), strict=True))
+
+    def _all_value_counts(self, selection: Selection) -> tuple[Ids, Ids]:
+        """Without minimising, which takes exact counts."""
+        (values,), counts = self.columns(selection.request)
+        assert counts is not None, "the request is for value counts"
+        return values, counts
+
+
+@lru_cache(maxsize=4096)
+def _integer(number: int) -> str:
+    return f'"{number}"^^<{XSD}integer>'

@@ -1,0 +1,61 @@
+"""Writes columns of ids as SPARQL 1.1 JSON results, with no Python code for each cell.
+
+N-Triples escapes are JSON's too. So the terms are joined as they are, and then their brackets are replaced at once.
+"""
+
+import numpy as np
+import orjson
+
+from facetmark.engine.dictionary import Dictionary
+from facetmark.engine.ids import Ids
+from facetmark.rdf.vocabulary import XSD
+
+_BRACKETS = bytes.maketrans(b"<>", b'""')
+_HIDDEN = str.maketrans({"<": "\\u003c", ">": "\\u003e"})
+# This many rows stay in the processor's cache from joining to replacing.
+_ROWS_PER_BLOCK = 2048
+
+
+def results_json(dictionary: Dictionary, variables: tuple[str, ...], terms: list[Ids], counts: Ids | None) -> bytes:
+    size = len(terms[0]) if terms else 1
+    blocks = [
+        _block(dictionary, variables, [ids[rows] for ids in terms], None if counts is None else counts[rows])
+        for rows in (slice(start, start + _ROWS_PER_BLOCK) for start in range(0, size, _ROWS_PER_BLOCK))
+    ]
+    blocks[-1:] = [block.removesuffix(b",") for block in blocks[-1:]]
+    return b"".join([b'{"head":{"vars":%s},"results":{"bindings":[' % orjson.dumps(variables), *blocks, b"]}}"])
+
+
+def _block(dictionary: Dictionary, variables: tuple[str, ...], terms: list[Ids], counts: Ids | None) -> bytes:
+    """Rows that each end in a comma."""
+    size, width, (first_iri, first_ordered) = len(terms[0]) if terms else 1, 2 * len(terms) + 1, dictionary.iri_span
+    pieces, has_literals = ["}},"] * (size * width), False
+    for column, ids in enumerate(terms):
+        is_iri, texts = (ids >= first_iri) & (ids < first_ordered), dictionary.texts(ids)
+        as_literal, as_iri = (_opening(column, variables[column], kind) for kind in ("literal", "uri"))
+        if is_iri.all():
+            pieces[2 * column :: width] = [as_iri] * size
+        else:
+            has_literals = True
+            pieces[2 * column :: width] = np.array([as_literal, as_iri], object).take(is_iri.view(np.int8)).tolist()
+            for place in np.flatnonzero(ids < first_iri).tolist():
+                texts[place] = _free_text(texts[place])
+        pieces[2 * column + 1 :: width] = texts
+    if counts is not None:
+        opening, numbers = _opening(len(terms), variables[-1], "literal"), counts.tolist()
+        cells = {number: f'{opening}"{number}","datatype":"{XSD}integer"}}}},' for number in set(numbers)}
+        pieces[width - 1 :: width] = map(cells.__getitem__, numbers)
+    rows = "".join(pieces).encode()
+    return (rows.replace(b'"^^<', b'","datatype":"') if has_literals else rows).translate(_BRACKETS)
+
+
+def _opening(column: int, name: str, kind: str) -> str:
+    return f'{"}," if column else "{"}"{name}":{{"type":"{kind}","value":'
+
+
+def _free_text(literal: str) -> str:
+    """Of a literal whose text may hold brackets of its own."""
+    end = literal.rindex('"') + 1
+    text, rest = literal[:end], literal[end:]
+    text = text.translate(_HIDDEN) if "<" in text or ">" in text else text
+    return f'{text},"xml:lang":"{rest[1:]}"' if rest[:1] == "@" else text + rest

@@ -1,0 +1,1 @@
+"""The configurable facet index of OptiqueVQS: flat tables that answer pruned queries."""
