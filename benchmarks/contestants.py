@@ -20,9 +20,8 @@ def main():
             )
         for experiment in (*stores, engine, forgetful):
             total = experiment["kpis"]["total"]
-            print(
-                f"  {experiment['system']}: correct QpS {total['correct_qps']:.3g}, QpS {total['qps']:.3g}, {total['failed']} failed"
-            )
+            figures = "correct QpS {correct_qps:.3g}, QpS {qps:.3g}, {failed} failed of {tasks}".format(**total)
+            print(f"  {experiment['system']}: {figures}")
         gains = (
             f"{number}: {groups['total']['qps'] / forgetful['kpis']['chokepoints'][number]['total']['qps']:.1f}"
             for number, groups in engine["kpis"]["chokepoints"].items()

@@ -1,4 +1,4 @@
-"""At 10 M triples, 95% of `facet-engine`'s transport steps take under 0.1 s, and its data at most 150 bytes a triple."""
+"""At 10 M triples, 95% of `facet-engine`'s transport steps take under 0.1 s, and its data 150 bytes a triple."""
 
 import tempfile
 from pathlib import Path
@@ -22,9 +22,8 @@ def main():
         system.load(data)
         resident = psutil.Process().memory_info().rss - before
     total, triples = experiment["kpis"]["total"], experiment["dataset"]["triples"]
-    print(
-        f"  loaded in {experiment['load_seconds']:.0f} s, at a peak of {experiment['peak_memory_bytes'] / triples:.0f} bytes a triple"
-    )
+    peak = experiment["peak_memory_bytes"] / triples
+    print(f"  loaded in {experiment['load_seconds']:.0f} s, at a peak of {peak:.0f} bytes a triple")
     print(f"  median task {total['median_seconds'] * 1e3:.1f} ms, slowest {total['max_seconds'] * 1e3:.0f} ms")
     is_quick = target("share of steps within 0.1 s", total["within_100ms"], at_least=0.95)
     return target("resident bytes a triple", resident / triples, at_most=150) and is_quick

@@ -59,3 +59,14 @@ USER facetmark
 WORKDIR /work
 CMD ["facetmark_components.system_adapters"]
 COPY --from=source /opt/facetmark /opt/facetmark
+
+# The web service and its workers. A worker builds the other images, so this one holds what they are built from.
+FROM runtime AS service
+COPY docker/requirements-service.txt /opt/
+RUN pip install -r /opt/requirements-service.txt && install -d -o facetmark -g facetmark /home/facetmark/state
+USER facetmark
+ENV FACETMARK_HOME=/home/facetmark/state
+ENTRYPOINT ["python", "-P", "-m", "facetmark_platform"]
+COPY --from=source /opt/facetmark /opt/facetmark
+COPY --chown=facetmark constraints.txt /opt/facetmark/facetmark_platform/context/
+COPY --chown=facetmark docker /opt/facetmark/facetmark_platform/context/docker

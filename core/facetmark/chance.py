@@ -10,6 +10,8 @@ from random import Random
 from typing import Generic, TypeVar
 
 T = TypeVar("T")
+#: A number, or 128 bits as hexadecimal text, which no JSON reader rounds.
+Seed = int | str
 
 
 class Chance:

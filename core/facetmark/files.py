@@ -99,6 +99,16 @@ def whole_lines(path: Path, size: int) -> Iterator[bytes]:
             yield piece + stream.readline()
 
 
+def last_lines(path: Path, size: int) -> str:
+    """The end of a log, or nothing if it is gone."""
+    try:
+        with path.open("rb") as log:
+            log.seek(max(log.seek(0, os.SEEK_END) - size, 0))
+            return log.read(size).decode(errors="replace")
+    except OSError:
+        return ""
+
+
 def not_utf8(path: Path, line: int, byte: int) -> InputError:
     return InputError(
         f"{path}, line {line}: byte 0x{byte:02X} is not UTF-8. "

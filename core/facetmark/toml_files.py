@@ -49,19 +49,21 @@ class TomlFile:
             raise InputError(f"{self.path}: {twice} is set twice, with hyphens and with underscores.")
         return renamed
 
-    def complaint(self, keys: list[str], explanation: str) -> InputError:
+    def complaint(self, keys: list[str], explanation: str, after: str = "") -> InputError:
+        """`after` is a string in the table that is meant, if there are several of its kind."""
         if not keys:
             return InputError(f"{self.path}: {explanation}")
-        return InputError(f"{self.path}{self._line_of(keys)}: {keys[-1]}: {explanation}")
+        return InputError(f"{self.path}{self._line_of(keys[1:] if after else keys, after)}: {keys[-1]}: {explanation}")
 
     def line_with(self, text: str) -> str:
         """Where a string stands, to follow the file's name."""
         found = re.search(f"[\"']{re.escape(text)}[\"']", self._text)
         return f", line {self._text.count(chr(10), 0, found.start()) + 1}" if found else ""
 
-    def _line_of(self, keys: list[str]) -> str:
+    def _line_of(self, keys: list[str], after: str) -> str:
         """Of the innermost key that the file has, each searched for from the one around it."""
-        position = None
+        named = after and re.search(f"[\"']{re.escape(after)}[\"']", self._text)
+        position = self._text.rfind("[[", 0, named.start()) + 1 if named else None
         for key in keys:
             name = "[-_]".join(map(re.escape, key.split("_")))
             pattern = rf"""(?:^|[{{,.])[ \t]*(?:\[+[ \t]*)?["']?({name})["']?[ \t]*[=\].]"""

@@ -11,4 +11,8 @@ rm -rf /tmp/data /launch/*
 sed "s/@PASSWORD@/$FACETMARK_PASSWORD/" /opt/broker/definitions.json > /tmp/definitions.json
 cat /opt/broker/rabbitmq.conf > /tmp/rabbitmq.conf
 echo "max_message_size = $FACETMARK_MAX_MESSAGE_SIZE" >> /tmp/rabbitmq.conf
+# The service's broker has no systems to let in.
+if [ -n "${FACETMARK_NO_GUEST:-}" ]; then
+    sed -i 's/^loopback_users = none/loopback_users.guest = true/' /tmp/rabbitmq.conf
+fi
 exec rabbitmq-server

@@ -21,6 +21,11 @@ class Home:
     def cache(self) -> Path:
         return self.path / "cache"
 
+    @property
+    def files(self) -> Path:
+        """The input files of jobs."""
+        return self.path / "files"
+
     def experiment(self, experiment_id: str) -> Path:
         """The experiment's logs, and while it runs its journal and the system's copy of the data."""
         return self.path / "experiments" / experiment_id

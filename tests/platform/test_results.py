@@ -9,7 +9,7 @@ from pyoxigraph import RdfFormat, Store
 
 from facetmark import InputError
 from facetmark.rdf.values import as_number
-from facetmark_platform.results import store as store_module
+from facetmark_platform.results import database
 from facetmark_platform.results.store import ResultStore
 from tests.support.command import HOW_MANY, ITEMS, SCRIPTED, Command, fault
 from tests.support.oxigraph import select
@@ -124,7 +124,7 @@ def test_a_later_migration_keeps_the_results_and_locks_out_this_release(stored, 
     with ResultStore(tmp_path / "db") as store:
         store.add(stored[1])
     with monkeypatch.context() as later:
-        later.setattr(store_module, "MIGRATIONS", (*store_module.MIGRATIONS, ("CREATE TABLE more (x)",)))
+        later.setattr(database, "MIGRATIONS", (*database.MIGRATIONS, ("CREATE TABLE more (x)",)))
         with ResultStore(tmp_path / "db") as store:
             assert store.get("last") == stored[1]
     with pytest.raises(InputError, match="Upgrade Facetmark"):

@@ -184,6 +184,6 @@ def test_a_hobbit_description_gives_each_instance_its_own_parameters(tmp_path):
 
 def test_the_images_install_the_packages_dependencies():
     declared = tomllib.loads((ROOT / "pyproject.toml").read_text())["project"]["dependencies"]
-    listed = [line for line in (ROOT / "docker" / "requirements.txt").read_text().splitlines() if line[0] != "#"]
-    elsewhere = ["docker", "duckdb", "fastapi", "jinja2", "pandas", "pygal", "python-multipart", "SPARQLWrapper"]
-    assert sorted(name.partition(">")[0] for name in declared) == sorted([*listed, *elsewhere, "textual", "uvicorn"])
+    lines = [line for file in ROOT.glob("docker/requirements*.txt") for line in file.read_text().splitlines()]
+    listed = [line for line in lines if line[0] != "#"] + ["pandas", "SPARQLWrapper", "textual"]
+    assert sorted(name.partition(">")[0] for name in declared) == sorted(listed)

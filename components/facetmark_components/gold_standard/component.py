@@ -72,9 +72,9 @@ class GoldStandard(Component):
         self.mailbox.send("controller", DataWanted())
         if isinstance(source, ProbeWorkload):
             return self._solve_imported(order, probe_tasks(order.dataset.triples), {})
-        if isinstance(source, ImportedWorkload):
+        if isinstance(source, ImportedWorkload) and source.kind != "recording":
             return self._solve_imported(order, source.tasks, source.claims)
-        return self._solve_drawn(order, source)
+        return self._solve_faceted(order, source)
 
     def _solve_imported(self, order: OpenWorkload, tasks: list[Task], claims: dict[str, Claim]) -> Workload:
         oxigraph = Oxigraph()
@@ -95,7 +95,7 @@ class GoldStandard(Component):
             warnings=() if isinstance(order.source, ProbeWorkload) else imported.warnings(solved),
         )
 
-    def _solve_drawn(self, order: OpenWorkload, source: DrawnWorkload) -> Workload:
+    def _solve_faceted(self, order: OpenWorkload, source: DrawnWorkload | ImportedWorkload) -> Workload:
         oxigraph = Oxigraph()
 
         def pieces() -> Iterator[bytes]:
@@ -110,12 +110,7 @@ class GoldStandard(Component):
         engine = Engine(pieces())
         told = Engine(faceted.first_lines(kept, entailment.told)) if entailment and kept else engine
         kept.clear()
-        self.mailbox.send("controller", DataLoaded())
-        while not isinstance(drawn := self.expect(Message), Drawn):
-            self.mailbox.send(
-                "task_generator", faceted.reply(told if isinstance(drawn, Ask) and drawn.told else engine, drawn)
-            )
-
+        drawn = Drawn(tasks=source.tasks) if isinstance(source, ImportedWorkload) else self._have_drawn(engine, told)
         max_rows = source.settings.max_rows if isinstance(source, ExploreWorkload) else None
         solved = [found for task in drawn.tasks if (found := faceted.solve(task, engine, max_rows))]
         if all(found.task.warmup for found in solved):
@@ -129,12 +124,20 @@ class GoldStandard(Component):
             solved,
             order.dataset,
             kind=source.kind,
-            seed=(source.settings if isinstance(source, ExploreWorkload) else source).seed,
+            seed=getattr(source.settings if isinstance(source, ExploreWorkload) else source, "seed", None),
             gold=GoldInfo(made_by="engine", check=order.check, confirmed=len(checked)),
             too_large=len(drawn.tasks) - len(solved),
             missing_chokepoints=drawn.missing_chokepoints,
-            warnings=drawn.warnings,
+            warnings=imported.warnings(solved) if isinstance(source, ImportedWorkload) else drawn.warnings,
         )
+
+    def _have_drawn(self, engine: Engine, told: Engine) -> Drawn:
+        """Answer the task generator's questions until it has its tasks."""
+        self.mailbox.send("controller", DataLoaded())
+        while not isinstance(message := self.expect(Message), Drawn):
+            asked = told if isinstance(message, Ask) and message.told else engine
+            self.mailbox.send("task_generator", faceted.reply(asked, message))
+        return message
 
     def _data(self) -> Iterator[bytes]:
         while isinstance(message := self.expect(Data, DataSent), Data):

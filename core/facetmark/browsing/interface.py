@@ -124,7 +124,7 @@ class Interface:
             )
         return facets
 
-    # What follows serves the browser, which asks panel by panel.
+    # What follows is internal.
 
     def count_of(self, query: FacetedQuery) -> int:
         rows = self.source.backend.select(Selection(Count(query))).rows

@@ -1,6 +1,7 @@
 """From columns of ids to answers, for the engine and the facet index alike."""
 
 from abc import abstractmethod
+from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -8,7 +9,7 @@ import numpy as np
 from facetmark.engine.graph import Graph
 from facetmark.engine.ids import Ids, members
 from facetmark.engine.results_json import results_json
-from facetmark.facets.backend import Backend
+from facetmark.facets.backend import Backend, Bin, bin_spans
 from facetmark.facets.requests import MatchingValues, Request, ValueCounts, variables
 from facetmark.facets.selection import Selection, select_from
 from facetmark.rdf.answers import Answer
@@ -54,6 +55,10 @@ class Columnar(Backend):
             return Answer(variables(request), (self.graph.dictionary.texts(ids),), len(ids))
         return select_from(selection, self.answer)
 
+    def paged(self, selection: Selection) -> Selection:
+        """Matching values come in the order of their ids anyway."""
+        return selection
+
     def predicates(self) -> list[str]:
         return self.graph.predicates
 
@@ -71,6 +76,30 @@ class Columnar(Backend):
         end = len(keys) if selection.limit is None else selection.offset + selection.limit
         keys = np.sort(np.partition(keys, end)[:end] if end < len(keys) else keys)[selection.offset :]
         return dict(zip(graph.dictionary.texts(keys & 0xFFFFFFFF), (-(keys >> 32)).tolist(), strict=True))
+
+    def values_of(self, iris: Sequence[str], predicates: Sequence[str]) -> list[tuple[str, str, str]]:
+        ids, texts, found = self.graph.dictionary.ids(iris), self.graph.dictionary.texts, []
+        for predicate in predicates:
+            owners, values = self.graph.edges(predicate, False).expand(ids)
+            found += [
+                (iri, f"<{predicate}>", value) for iri, value in zip(texts(ids[owners]), texts(values), strict=True)
+            ]
+        return found
+
+    def histogram(self, request: ValueCounts, bins: int) -> list[Bin]:
+        dictionary, (values, counts) = self.graph.dictionary, self._all_value_counts(Selection(request))
+        if not len(values):
+            return []
+        if (values[1:] < values[:-1]).any():
+            values, counts = np.sort(values), counts[values.argsort()]
+        spans = (values.searchsorted(span) for _, span in dictionary.ordered_spans())
+        run = slice(*max(spans, key=lambda span: span[1] - span[0], default=(0, 0)))
+        values, counts = values[run], counts[run]
+        found: list[Bin] = []
+        for first, end in bin_spans(len(values), lambda place: dictionary.amount(int(values[place])), bins):
+            least, greatest = dictionary.texts(values.take([first, end - 1], mode="clip"))
+            found.append((least, greatest, int(counts[first:end].sum())) if first < end else None)
+        return found
 
     def _all_value_counts(self, selection: Selection) -> tuple[Ids, Ids]:
         """Without minimising, which takes exact counts."""

@@ -64,6 +64,11 @@ class Dictionary:
         first, table = self._numbers
         return table.take(ids - first, mode="clip")
 
+    def amount(self, number: int) -> Any:
+        """The exact amount of one ordered value."""
+        run = next(run for run in reversed(self._runs) if run.start <= number)
+        return run.amounts[number - run.start]
+
     def starting_with(self, iri: str) -> Ids:
         """The ids of the IRIs that start so."""
         first, end = (bisect_left(self._texts, f"<{iri}{last}", *self.iri_span) for last in ("", "\U0010ffff"))

@@ -2,6 +2,7 @@
 
 import os
 from abc import abstractmethod
+from collections.abc import Sequence
 from http.client import HTTPException
 from urllib.error import HTTPError
 from urllib.parse import urlsplit
@@ -13,7 +14,7 @@ from facetmark.errors import FacetmarkError, InputError
 from facetmark.facets.backend import Backend
 from facetmark.facets.requests import variables
 from facetmark.facets.selection import Selection
-from facetmark.facets.sparql.queries import selection_sparql
+from facetmark.facets.sparql.queries import selection_sparql, values_sparql
 from facetmark.rdf.answers import Answer, UnreadableAnswer, read_answer
 
 _CREDENTIALS = "FACETMARK_ENDPOINT"
@@ -25,6 +26,12 @@ class SparqlBackend(Backend):
 
     def select(self, selection: Selection) -> Answer:
         return self.query(selection_sparql(selection), variables(selection.request))
+
+    def values_of(self, iris: Sequence[str], predicates: Sequence[str]) -> list[tuple[str, str, str]]:
+        rows = (
+            self.query(values_sparql(iris, predicates), ("item", "facet", "value")).rows if iris and predicates else []
+        )
+        return [(item, facet, value) for item, facet, value in rows if item and facet and value]
 
     def predicates(self) -> list[str]:
         rows = self.query("SELECT DISTINCT ?facet WHERE { ?item ?facet ?value }", ("facet",)).rows
@@ -49,6 +56,8 @@ class EndpointBackend(SparqlBackend):
             if isinstance(error, Unauthorized) or (isinstance(error, HTTPError) and error.code in (401, 403)):
                 advice = f"Set {_CREDENTIALS}_USER and {_CREDENTIALS}_PASSWORD, or {_CREDENTIALS}_TOKEN."
                 raise FacetmarkError(f"{self._name} refused access. {advice}") from None
+            if isinstance(error, TimeoutError):
+                raise FacetmarkError(f"{self._name} gave no answer within {self._timeout} s.") from None
             raise FacetmarkError(f"{self._name} gave no answer: {' '.join(str(error).split())[:500]}") from None
 
     def _fetch(self, sparql: str) -> bytes:

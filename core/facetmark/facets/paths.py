@@ -60,6 +60,12 @@ class FacetPath:
     def starts_with(self, prefix: FacetPath) -> bool:
         return self.steps[: len(prefix.steps)] == prefix.steps
 
+    def seen_from(self, start: FacetPath) -> FacetPath:
+        """The way from another node of the same query to this one."""
+        if self.starts_with(start):
+            return FacetPath(self.steps[len(start.steps) :])
+        return FacetPath((start.steps[-1].inverse(),)) / self.seen_from(start.parent)
+
     def __truediv__(self, rest: FacetPath) -> FacetPath:
         return FacetPath(self.steps + rest.steps)
 

@@ -86,12 +86,10 @@ class Queries:
         edges = [part for part in shape.parts if isinstance(part, Edge)]
         if IsSubject() in shape.parts or not all(edge.step.backward for edge in edges):
             return
-        (first, end), selects = self._graph.dictionary.iri_span, []
+        graph, (first, end), selects = self._graph, self._graph.dictionary.iri_span, []
         for edge in [*edges] if edges else (None,):
-            if edge is None:  # Only a base pattern leaves a node without any edge.
-                values = np.arange(self._graph.dictionary.size, dtype=np.int32)
-            else:
-                values = self._graph.edges(edge.step.predicate, True).sources
+            # Only a base pattern leaves a node without any edge.
+            values = graph.edges(edge.step.predicate, True).sources if edge else np.arange(graph.dictionary.size)
             passing = (values < first) | (values >= end)
             passing[passing] = passes(self._graph, values[passing], shape.parts)
             if not passing.any():

@@ -2,7 +2,9 @@
 
 import re
 from collections.abc import Iterable
+from urllib.parse import unquote
 
+from facetmark.rdf.terms import own_text
 from facetmark.rdf.vocabulary import RDFS
 
 _SKOS, _DCT = "http://www.w3.org/2004/02/skos/core#", "http://purl.org/dc/terms/"
@@ -17,6 +19,14 @@ _DESCRIPTIONS = ("description", "comment", "abstract", "definition")
 
 def local_name(iri: str) -> str:
     return re.split("[/#:]", iri.rstrip("/#"))[-1]
+
+
+def plain_name(term: str) -> str:
+    """A literal's text, or the end of an IRI. A number at the end keeps the word before it."""
+    if term[0] != "<":
+        return own_text(term) if term[0] == '"' else "(unnamed)"
+    words = re.split("[/#:]", term[1:-1].rstrip("/#"))
+    return unquote(" ".join(words[-1 - words[-1][:1].isdigit() :])).replace("_", " ")
 
 
 def label_predicates(predicates: Iterable[str]) -> list[str]:

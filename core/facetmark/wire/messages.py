@@ -5,6 +5,7 @@ from typing import Any, Literal
 
 from pydantic import BaseModel, Field
 
+from facetmark.chance import Seed
 from facetmark.facets.schema import Schema
 from facetmark.rdf.answers import Row
 from facetmark.rdf.dataset import DatasetInfo
@@ -50,7 +51,7 @@ class TransportSettings(BaseModel, frozen=True):
     """None means: in proportion to the size."""
 
     triples: int
-    seed: int
+    seed: Seed
     stops: int | None = None
     routes: int | None = None
     days: int = 30
@@ -87,7 +88,7 @@ class DataSent(Message, frozen=True):
 
 class TransportWorkload(BaseModel, frozen=True):
     kind: Literal["transport"] = "transport"
-    seed: int
+    seed: Seed
     scenarios: int
     warmup: int
 
@@ -107,7 +108,7 @@ class SavedWorkload(BaseModel, frozen=True):
 
 
 class ImportedWorkload(BaseModel, frozen=True):
-    kind: Literal["queries", "facete"] = "queries"
+    kind: Literal["queries", "facete", "recording"] = "queries"
     tasks: list[Task]
     claims: dict[str, Claim] = {}
 

@@ -22,10 +22,10 @@ class RabbitBus(Bus):
     def __init__(self, url: str, system_url: str | None = None) -> None:
         """With `system_url`, HOBBIT's queues and exchange are there, and only our own are at `url`."""
         self._inbox: SimpleQueue[Delivery | BusError] = SimpleQueue()
-        self._ours = self._theirs = _Link(url, self._inbox)
+        self._ours = self._theirs = BrokerLink(url, self._inbox)
         if system_url:
             try:
-                self._theirs = _Link(system_url, self._inbox)
+                self._theirs = BrokerLink(system_url, self._inbox)
             except BusError:
                 self._ours.close()
                 raise
@@ -71,11 +71,11 @@ class RabbitBus(Bus):
         for link in {self._ours, self._theirs}:
             link.close()
 
-    def _link(self, name: str) -> "_Link":
+    def _link(self, name: str) -> "BrokerLink":
         return self._theirs if name.startswith(_SYSTEM_SIDE) else self._ours
 
 
-class _Link:
+class BrokerLink:
     """One connection. Within its `with` block, pika's errors become ours."""
 
     def __init__(self, url: str, inbox: SimpleQueue[Delivery | BusError]) -> None:

@@ -4,6 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import BaseModel, Field, model_validator
 
+from facetmark.chance import Seed
 from facetmark.workload.chokepoints import CHOKEPOINTS, HOBBITS
 
 Weight = Annotated[float, Field(ge=0, le=1e9)]
@@ -28,7 +29,7 @@ class Transition(BaseModel, frozen=True):
 class ExploreSettings(BaseModel, frozen=True):
     """By default a scenario starts by choosing a class, and then every choke point is as likely as any other."""
 
-    seed: int = 1
+    seed: Seed = 1
     scenarios: Annotated[int, Field(ge=1)] = 12
     warmup: Annotated[int, Field(ge=0)] = 0
     steps: tuple[Steps, Steps] = (4, 8)

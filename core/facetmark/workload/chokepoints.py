@@ -25,3 +25,27 @@ CHOKEPOINTS = {
 #: The others are Facetmark's own.
 HOBBITS = range(1, 15)
 ENTAILED = 20
+
+#: What the user does, to follow "The click".
+CLICKS = {
+    1: "ticks a value of a direct property",
+    2: "asks that a path exists",
+    3: "ticks a value at the end of a longer path",
+    4: "asks that a value is in a class",
+    5: "narrows that class",
+    6: "bounds a direct property",
+    7: "bounds a value at the end of a longer path",
+    8: "bounds one of several bounded dimensions",
+    9: "leaves a range open at one end",
+    10: "takes a restriction back",
+    11: "shows other things under the same restrictions",
+    12: "restricts through a path that returns to the kind of thing it left",
+    13: "restricts through an edge followed backwards",
+    14: "bounds a value through an edge followed backwards",
+    15: "bounds the count, minimum, maximum, sum or average of a facet",
+    16: "asks for a value any number of edges away",
+    17: "takes either of two conditions on different facets",
+    18: "asks that there is no such value",
+    19: "searches labels and descriptions for a word",
+    20: "asks for a class or a value that only the ontology gives",
+}

@@ -1,15 +1,19 @@
 """A workload: tasks in their order, each with its gold answer."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from typing import Any, Literal
 
 from pydantic import BaseModel
 
+from facetmark.chance import Seed
 from facetmark.facets.codec import request_to_json
-from facetmark.facets.requests import MatchingValues, Request
+from facetmark.facets.query import FacetedQuery
+from facetmark.facets.requests import Count, FacetCounts, FacetValueCounts, MatchingValues, Request
 from facetmark.facets.sparql.queries import required_extensions, to_sparql
 from facetmark.rdf.answers import Row
 from facetmark.rdf.dataset import DatasetInfo
+from facetmark.workload.chokepoints import ENTAILED
 
 Kind = Literal["retrieval", "count"]
 GoldCheck = Literal["all", "sample", "none"]
@@ -74,7 +78,7 @@ class GoldInfo(BaseModel, frozen=True):
 
 class WorkloadInfo(BaseModel, frozen=True):
     kind: str
-    seed: int | None
+    seed: Seed | None
     hash: str
     #: Warm-up tasks included.
     tasks: int
@@ -116,6 +120,22 @@ def faceted_task(request: Request, **labels: Any) -> Task:
         extensions=required_extensions(request),
         **labels,
     )
+
+
+def step_tasks(
+    state: FacetedQuery, scenario: int, step: int, chokepoints: Sequence[int], description: str, warmup: bool = False
+) -> Iterator[Task]:
+    """What a browser asks after a click: the results, their facets, and the facets' values."""
+    requests: list[tuple[str, str, Request]] = [("", "", MatchingValues(state))]
+    if ENTAILED in chokepoints:  # Counts of all facets would take in whatever else a reasoner adds.
+        requests += [("c", "count: ", Count(state))]
+    else:
+        requests += [("f", "facet counts: ", FacetCounts(state, state.focus))]
+        requests += [("v", "value counts: ", FacetValueCounts(state, state.focus))]
+    labels = {"scenario": scenario, "step": step, "chokepoints": chokepoints, "warmup": warmup}
+    for suffix, what, request in requests:
+        name = f"{'w' if warmup else ''}{scenario}.{step}{suffix}"
+        yield faceted_task(request, id=name, description=what + description, **labels)
 
 
 def warmup_first(tasks: list[Task]) -> list[Task]:

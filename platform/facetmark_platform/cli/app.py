@@ -10,14 +10,19 @@ import typer
 
 from facetmark import __version__
 from facetmark.errors import FacetmarkError, InputError
-from facetmark_platform.cli import generate, images, results, run, systems
+from facetmark_platform.cli import browse, challenge, generate, images, results, run, serve, systems, tokens
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False)
 app.command()(run.run)
+app.command()(browse.browse)
+app.command()(serve.serve)
+app.command()(serve.worker)
 app.add_typer(generate.app, name="generate")
 app.add_typer(results.app, name="results")
 app.add_typer(systems.app, name="systems")
 app.add_typer(images.app, name="images")
+app.add_typer(challenge.app, name="challenge")
+app.add_typer(tokens.app, name="tokens")
 
 
 def _print_version(wanted: bool) -> None:

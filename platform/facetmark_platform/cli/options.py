@@ -35,7 +35,9 @@ GoldCheck = Annotated[
 Broker = Annotated[
     Flag, option("URL", "Talk over this RabbitMQ, not the embedded bus.", "Run", envvar="FACETMARK_BROKER")
 ]
-Runner = Annotated[Flag, option("local|docker", "Run the parts as processes (default) or containers.", "Run")]
+Runner = Annotated[
+    Flag, option("local|docker|swarm", "Run the parts as processes (default), containers or services.", "Run")
+]
 EndpointMethod = Annotated[Flag, option("post|get", "How queries are sent.", "Endpoints")]
 EndpointResults = Annotated[Flag, option("json|xml", "The results format to ask for.", "Endpoints")]
 EndpointDefaultGraph = Annotated[Flag, option("IRI", "The graph that holds the data.", "Endpoints")]
@@ -49,3 +51,9 @@ Derive = Annotated[list[str] | None, option("'IRI PATTERN'", "Add a predicate, b
 Hide = Annotated[list[str] | None, option("IRI", "Leave out a predicate. May be repeated.", "Data")]
 Steps = Annotated[Flag, option("N|N-M", "Steps in an explore scenario. Default: 4-8.", "Workload")]
 MaxRows = Annotated[Flag, option("N", "Leave out explore tasks with more rows. Default: 100000.", "Workload")]
+Site = Annotated[
+    Path | None,
+    typer.Option("--output", "-o", metavar="FOLDER", help="Also write it as a static site, with board.csv."),
+]
+Host = Annotated[str, typer.Option(metavar="ADDRESS", help="Where to listen.")]
+Port = Annotated[int, typer.Option(min=0, max=65535, metavar="N", help="0 takes any free one.")]

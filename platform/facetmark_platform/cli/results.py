@@ -7,6 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from facetmark.errors import InputError
+from facetmark_platform.cli import options
 
 app = typer.Typer(no_args_is_help=True, help="Look at stored results.")
 
@@ -19,6 +20,7 @@ class Format(StrEnum):
     CSV = "csv"
     JSON = "json"
     TTL = "ttl"
+    HTML = "html"
 
 
 @app.command("list")
@@ -65,12 +67,45 @@ def show(
 
 
 @app.command()
-def compare(experiments: Ids) -> None:
+def compare(
+    experiments: Annotated[
+        list[str], typer.Argument(metavar="ID|FILE...", help=f"{_ID_HELP} Or a file of JSON results.")
+    ],
+    fail_on_regression: Annotated[
+        bool, typer.Option("--fail-on-regression", help="Exit with 1 if the others are worse than the first.")
+    ] = False,
+    tolerance: Annotated[float, typer.Option(min=0, metavar="SHARE", help="A slowdown that is no regression.")] = 0.2,
+) -> None:
     """Show experiments side by side, in total and for each choke point."""
     from facetmark_platform.cli import output
-    from facetmark_platform.results import tables
+    from facetmark_platform.results import cells, exports, regression, tables
 
-    output.show(tables.report(_stored(experiments)))
+    first, *others = (exports.from_json(Path(e)) if Path(e).is_file() else _stored([e]) for e in experiments)
+    runs = [document for documents in others for document in documents]
+    if fail_on_regression and not runs:
+        raise InputError("--fail-on-regression needs a baseline, and then the experiments to hold against it.")
+    found = regression.regressions(first, runs, tolerance) if fail_on_regression else []
+    output.show([*tables.report([*first, *runs]), *(cells.plain(f"Regression of {text}", "red") for text in found)])
+    raise typer.Exit(bool(found))
+
+
+@app.command()
+def board(
+    experiment: Annotated[str, typer.Argument(metavar="ID", help=_ID_HELP)] = "last",
+    folder: options.Site = None,
+    json: Json = False,
+) -> None:
+    """Rank the systems that ran on the same data, workload and limits as an experiment."""
+    from facetmark_platform.cli.boards import present
+    from facetmark_platform.home import Home
+    from facetmark_platform.results.boards import open_board
+    from facetmark_platform.results.store import ResultStore
+
+    with ResultStore(Home.from_environment().database, create=False) as store:
+        document = store.get(experiment)
+        if not document["board"]:
+            raise InputError(f"{document['id']} failed before it had its tasks, so it is on no board.")
+        present(open_board(*store.on_board(document["board"])), store, folder, as_json=json)
 
 
 @app.command()
@@ -80,12 +115,17 @@ def export(
     kpis: Annotated[bool, typer.Option("--kpis", help="In CSV, rows of KPIs instead of tasks.")] = False,
     file: Annotated[Path | None, typer.Option("--output", "-o", metavar="FILE", help="Default: stdout.")] = None,
 ) -> None:
-    """Write experiments as CSV, JSON or RDF."""
+    """Write experiments as CSV, JSON, RDF, or a report in one HTML file."""
     from facetmark_platform.cli import output
     from facetmark_platform.results import exports
 
     if kpis and format != Format.CSV:
         raise InputError("--kpis is for --format csv. The other formats always hold the KPIs.")
+    if format == Format.HTML:
+        from facetmark_platform.web.rendering import report
+
+        output.write(report(_stored(experiments)), file)
+        return
     writers = {
         "csv": exports.kpis_csv if kpis else exports.tasks_csv,
         "json": exports.to_json,

@@ -9,6 +9,7 @@ from facetmark_platform.controller.plan import make_plan
 from facetmark_platform.controller.settings import Settings
 from facetmark_platform.controller.supervisor import Observer
 from facetmark_platform.home import Home
+from facetmark_platform.systems.catalogue import require_runner
 from facetmark_platform.systems.probes import ntriples, probes
 from facetmark_platform.systems.system import System
 
@@ -23,6 +24,7 @@ class Finding(NamedTuple):
 
 def check_system(system: System, settings: Settings, observer: Observer) -> list[Finding]:
     """Nothing is stored, and nothing is kept."""
+    require_runner(system, settings.runner)
     asked = probes(loaded=system.loads_data) if system.track == "sparql" else []
     with tempfile.TemporaryDirectory(prefix="facetmark-") as name:
         folder = Path(name)

@@ -36,6 +36,7 @@ from facetmark_platform.controller.preparation import prepare_dataset, prepare_w
 from facetmark_platform.controller.session import deploy, new_id, supervised
 from facetmark_platform.controller.supervisor import Limit, Observer, Supervisor, spoken
 from facetmark_platform.home import Home
+from facetmark_platform.results.comparability import board_id
 from facetmark_platform.results.store import Document
 from facetmark_platform.runners.base import LARGEST_MESSAGE, SYSTEM
 from facetmark_platform.systems.system import System
@@ -62,6 +63,7 @@ class Experiment:
         self._played: Played | None = None
         self._facts: dict[str, Any] = {}
         self._usage: dict[str, float] = {}
+        self._hardware: dict[str, object] | None = None
         self._answer_limit = 0
         self._warnings: list[str] = []
 
@@ -81,7 +83,8 @@ class Experiment:
             scores = score_journal(Journal(deployment.journal), self._score_order(), self._observer.progress)
         finally:
             shutil.rmtree(self._folder / "journal", ignore_errors=True)
-        return self._document(scores, error)
+        document = self._document(scores, error)
+        return document | {"board": board_id(document)}
 
     @property
     def _reasons(self) -> bool:
@@ -104,7 +107,7 @@ class Experiment:
                 raise FacetmarkError(f"The {spoken(dead)} stopped, and so the run was interrupted.") from None
             raise
         finally:
-            self._usage = deployment.usage()
+            self._usage, self._hardware = deployment.usage(), deployment.hardware()
             self._warnings += deployment.warnings()
         supervisor.wind_down(SYSTEM, partial(supervisor.mailbox.command, Command.TASK_GENERATION_FINISHED), 10)
         supervisor.tell("evaluation", self._score_order())
@@ -206,6 +209,7 @@ class Experiment:
             "track": self._system.track,
             "status": "failed" if error else "finished",
             "error": error,
+            "interrupted": error == INTERRUPTED,
             "started": self._started,
             "repetition": self._repetition,
             "load_seconds": self._load_seconds,
@@ -220,7 +224,7 @@ class Experiment:
             "entailment": self._entailment(),
             "workload": workload and workload | {"tasks": len(scores.tasks), "left_out": self._left_out},
             "versions": versions(),
-            "hardware": hardware(),
+            "hardware": self._hardware or hardware(),
             "warnings": self._all_warnings(scores),
             **({"interactive_up_to": _interactive_up_to(scores)} if workload and workload["kind"] == "probe" else {}),
             "kpis": scores.kpis,

@@ -16,7 +16,7 @@ def load_settings(path: Path | None, flags: dict[str, Any]) -> Settings:
     """A flag that was not given is None or an empty list."""
     given = {key: value for key, value in flags.items() if value is not None and value != []}
     file = TomlFile(path) if path else None
-    written = _with_paths_resolved(file) if file else {}
+    written = with_paths_resolved(file, file.document) if file else {}
     if "data" in given:  # The flag chooses other data, so the file's settings for generating do not apply.
         written = {key: value for key, value in written.items() if key not in GENERATOR_KEYS}
     elif "triples" in given:
@@ -36,12 +36,13 @@ def load_settings(path: Path | None, flags: dict[str, Any]) -> Settings:
         raise file.complaint(keys, explanation) from None
 
 
-def _with_paths_resolved(file: TomlFile) -> dict[str, Any]:
+def with_paths_resolved(file: TomlFile, table: dict[str, Any]) -> dict[str, Any]:
     """Paths in a file are relative to the file."""
-    document, folder = dict(file.document), file.path.parent
+    document, folder = file.underscored(table), file.path.parent
 
     def beside(name: object) -> object:
-        return str(folder / Path(name.strip()).expanduser()) if isinstance(name, str) and name.strip() else name
+        is_path = isinstance(name, str) and name.strip() and not name.startswith("upload:")
+        return str(folder / Path(str(name).strip()).expanduser()) if is_path else name
 
     def system(entry: object) -> object:
         if isinstance(entry, dict):

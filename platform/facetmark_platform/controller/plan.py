@@ -53,7 +53,7 @@ class Plan:
 
     def chosen(self, tasks: list[Task]) -> list[Task]:
         """The tasks to play. A saved workload or a benchmark file may hold more scenarios than were asked for."""
-        if self.workload.kind not in ("saved", "facete"):
+        if self.workload.kind not in ("saved", "facete", "recording"):
             return tasks
         kept = []
         for key, warmup in (("warmup", True), ("scenarios", False)):

@@ -5,27 +5,38 @@ from typing import Protocol
 
 from facetmark.errors import InputError
 from facetmark_platform.controller.experiment import INTERRUPTED, Experiment
-from facetmark_platform.controller.plan import make_plan
+from facetmark_platform.controller.plan import Plan, make_plan
 from facetmark_platform.controller.settings import Settings
 from facetmark_platform.controller.supervisor import Observer
 from facetmark_platform.controller.systems import resolve_systems
 from facetmark_platform.home import Home
 from facetmark_platform.results.store import Document, ResultStore
+from facetmark_platform.systems.catalogue import require_fit, require_runner
+from facetmark_platform.systems.system import System
 
 
 class RunObserver(Observer, Protocol):
     def begin(self, title: str) -> None: ...
 
 
+def plan_run(settings: Settings) -> tuple[Plan, list[System]]:
+    """Refuses all that can be refused without knowing the machine that will run it."""
+    systems, plan = resolve_systems(settings), make_plan(settings)
+    for system in systems:
+        require_fit(system, settings.runner)
+        if system.track != "sparql" and not plan.has_requests:
+            raise InputError(
+                f"{system.name} is facet-aware: it answers faceted requests, and {settings.workload} is plain SPARQL. "
+                "Use transport, explore, extended or a recording."
+            )
+    return plan, systems
+
+
 def run_experiments(settings: Settings, home: Home, observer: RunObserver) -> Iterator[Document]:
     """Systems take turns within each repetition, so that a drift of the machine falls on all alike."""
-    systems = resolve_systems(settings)
-    plan = make_plan(settings)
-    if not plan.has_requests and (aware := [system.name for system in systems if system.track != "sparql"]):
-        raise InputError(
-            f"{aware[0]} is facet-aware: it answers faceted requests, and {settings.workload} is plain SPARQL. "
-            "Use transport, explore, extended or a recording."
-        )
+    plan, systems = plan_run(settings)
+    for system in systems:
+        require_runner(system, settings.runner)
     with ResultStore(home.database) as store:
         for repetition in range(1, settings.repeat + 1):
             for system in systems:

@@ -35,7 +35,7 @@ def deploy(
     # Imported here: it is slow to import, and the controller's own image does not have it.
     from facetmark_platform.runners.docker.deployment import DockerDeployment
 
-    return DockerDeployment(session_id, places, system, conditions, observer.progress)
+    return DockerDeployment(session_id, places, system, conditions, observer.progress, swarm=settings.runner == "swarm")
 
 
 @contextlib.contextmanager

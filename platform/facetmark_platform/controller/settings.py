@@ -9,11 +9,13 @@ from urllib.parse import urlsplit
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from pyoxigraph import NamedNode
 
+from facetmark.chance import Seed
 from facetmark.toml_files import Strict, Whole, number
 from facetmark.wire.bus import SYSTEM_BUS_VARIABLE
 from facetmark.workload.tasks import GoldCheck
 
 WORKLOAD_KINDS = ("transport", "explore", "extended", "probe")
+_WITH_A_DAEMON = ("docker", "swarm")
 GENERATOR_KEYS = ("triples", "stops", "routes", "days", "delay_chance")
 
 
@@ -35,6 +37,14 @@ def _url(*schemes: str) -> AfterValidator:
         return url
 
     return AfterValidator(check)
+
+
+def _seed(value: object) -> Seed:
+    if isinstance(value, str) and re.fullmatch(r"[0-9a-fA-F]{32}", value.strip()):
+        return value.strip().lower()
+    if re.fullmatch(r"[0-9]{1,19}", text := str(number(value)).strip()) and int(text) < 2**63:
+        return int(text)
+    raise ValueError("must be a whole number below 2^63, or 32 hexadecimal digits")
 
 
 def _bytes(value: object) -> object:
@@ -91,6 +101,7 @@ def _listed(value: object) -> object:
 
 Seconds = Annotated[float, BeforeValidator(number), Field(gt=0, le=1e8)]
 Span = Annotated[tuple[Whole, Whole], BeforeValidator(span), AfterValidator(_ascending)]
+AnySeed = Annotated[Seed, BeforeValidator(_seed)]
 HttpUrl = Annotated[str, _url("http", "https")]
 Iri = Annotated[str, AfterValidator(lambda iri: NamedNode(iri).value)]
 Method = Literal["get", "post"]
@@ -127,7 +138,7 @@ class Settings(Strict):
     derive: Annotated[dict[Iri, str], BeforeValidator(_derivations)] = {}
     hide: Annotated[list[Iri], BeforeValidator(_listed)] = []
     triples: Annotated[Whole, Field(ge=1000, le=10**12)] = 100_000
-    seed: Annotated[Whole, Field(ge=0, lt=2**63)] = 1
+    seed: AnySeed = 1
     stops: Annotated[Whole, Field(ge=2)] | None = None
     routes: Annotated[Whole, Field(ge=1)] | None = None
     days: Annotated[Whole, Field(ge=1, le=36_500)] = 30
@@ -160,7 +171,7 @@ class Settings(Strict):
     time_limit: Seconds = 12 * 3600
     repeat: Annotated[Whole, Field(ge=1)] = 1
     users: Annotated[Whole, Field(ge=1, le=1024)] = 1
-    runner: Literal["local", "docker", "compose"] = "local"
+    runner: Literal["local", "docker", "swarm", "compose"] = "local"
     cpus: Annotated[float, Field(ge=0.01, le=4096)] | None = None
     memory: Annotated[int, BeforeValidator(_bytes), Field(ge=16 << 20, lt=2**63)] | None = None
     broker: Annotated[str, _url("amqp", "amqps")] | None = None
@@ -168,11 +179,11 @@ class Settings(Strict):
 
     def reachable(self, path: Path) -> Path:
         """A container finds the user's file mounted under its full name."""
-        return path.resolve() if self.runner == "docker" else path
+        return path.resolve() if self.runner in _WITH_A_DAEMON else path
 
     @model_validator(mode="after")
     def _fits_the_runner(self) -> "Settings":
-        if self.runner != "docker" and (self.cpus or self.memory):
+        if self.runner not in _WITH_A_DAEMON and (self.cpus or self.memory):
             raise ValueError("--cpus and --memory limit a container. Add --runner docker")
         if self.runner != "local" and self.broker:
             raise ValueError(f"--runner {self.runner} starts a broker of its own. Drop --broker or FACETMARK_BROKER")

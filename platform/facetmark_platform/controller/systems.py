@@ -7,7 +7,7 @@ from pydantic import ValidationError
 from facetmark.errors import InputError
 from facetmark_components.system_adapters.endpoint.urls import public_url
 from facetmark_platform.controller.settings import EndpointSettings, Settings, flag
-from facetmark_platform.systems.catalogue import find_systems, require_runner
+from facetmark_platform.systems.catalogue import find_systems
 from facetmark_platform.systems.parameters import with_parameters
 from facetmark_platform.systems.system import ENDPOINT_ADAPTER, System
 
@@ -23,8 +23,6 @@ def resolve_systems(settings: Settings) -> list[System]:
             systems += [_endpoint(defaults | {"url": entry})] if "://" in entry else find_systems(entry)
     if given and not any(system.is_endpoint for system in systems):
         raise InputError(f"{flag(next(iter(given)))} is about an endpoint, but no --system is a URL.")
-    for system in systems:
-        require_runner(system, settings.runner)
     return with_parameters(systems, {name: [value] for name, value in settings.parameter.items()} | settings.sweep)
 
 

@@ -18,6 +18,7 @@ from facetmark.workload.chokepoints import HOBBITS
 from facetmark.workload.facete import FaceteFile
 from facetmark.workload.file import looks_like_workload
 from facetmark.workload.imported import import_queries
+from facetmark.workload.recording import looks_like_recording, read_recording
 from facetmark_platform.controller.explore_file import read_explore_file
 from facetmark_platform.controller.settings import WORKLOAD_KINDS, Settings, flag
 
@@ -53,6 +54,10 @@ def _source(name: str, settings: Settings) -> WorkloadSource:
     if suffix == ".toml":
         return _explore(read_explore_file(path), settings)
     if suffix != ".jsonld" and looks_like_workload(path):
+        if looks_like_recording(path):
+            if not (settings.data or "triples" in settings.model_fields_set):
+                raise InputError(f"{path}: is a recording. Give the data that was browsed, with --data or --triples.")
+            return ImportedWorkload(kind="recording", tasks=read_recording(path))
         return SavedWorkload(path=settings.reachable(path))
     if suffix in FORMATS:
         file = FaceteFile(path)

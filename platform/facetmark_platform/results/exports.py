@@ -5,8 +5,12 @@ import io
 import json
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
+from pathlib import Path
 from typing import Any
 
+from facetmark.errors import InputError
+from facetmark.files import read_text
+from facetmark_platform.results.boards import Board
 from facetmark_platform.results.store import Document
 
 _TASK_COLUMNS = (
@@ -41,6 +45,37 @@ def kpis_csv(documents: Sequence[Document]) -> str:
         for group in ("total", "retrieval", "counts")
     ]
     return _csv(list({column: None for row in rows for column in row}), rows)
+
+
+def board_csv(board: Board) -> str:
+    tasks = board.tasks if board.tasks[1:] else []
+    rows = [
+        {key: entry[key] for key in ("track", "rank", "system", "score", "experiments", "remarks")}
+        | dict(zip(("low", "high"), entry["interval"] or (None, None), strict=True))
+        | {"ranking": board.ranking, **{f"task {task}": entry["by_task"].get(task) for task in tasks}}
+        for entry in board.document()["entries"]
+    ]
+    columns = ["track", "rank", "system", "ranking", "score", "low", "high", *(f"task {task}" for task in tasks)]
+    return _csv([*columns, "experiments", "remarks"], rows)
+
+
+def from_json(path: Path) -> list[Document]:
+    """What `to_json` wrote."""
+    try:
+        document = json.loads(read_text(path))
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}, line {error.lineno}: not valid JSON: {error.msg}.") from None
+    experiments = document.get("experiments") if isinstance(document, dict) else None
+    if not (
+        experiments
+        and all(isinstance(each, dict) and {"kpis", "tasks", "track"} <= each.keys() for each in experiments)
+    ):
+        raise InputError(f"{path}: is not the output of `facetmark run --json` or `facetmark results export`.")
+    if document.get("format") != 1:
+        raise InputError(
+            f"{path}: has format {document.get('format')}, and this Facetmark reads format 1. Upgrade Facetmark."
+        )
+    return list(experiments)
 
 
 def to_turtle(documents: Sequence[Document]) -> str:

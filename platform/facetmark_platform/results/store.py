@@ -1,135 +1,92 @@
-"""The results database."""
+"""Stored experiments."""
 
-import contextlib
 import json
-import sqlite3
-import time
-from collections.abc import Iterator
-from pathlib import Path
-from typing import Any, Self
+from typing import Any, NamedTuple
 
 from facetmark.errors import InputError
+from facetmark_platform.results.comparability import board_title
+from facetmark_platform.results.database import Database
 
 #: One experiment, as `--json` prints it.
 Document = dict[str, Any]
-
-#: Entry n brings a database from version n to n + 1. A released entry is never changed.
-MIGRATIONS = (
-    (
-        """CREATE TABLE experiments (
-            number INTEGER PRIMARY KEY,
-            id TEXT NOT NULL UNIQUE,
-            system TEXT NOT NULL,
-            status TEXT NOT NULL,
-            started TEXT NOT NULL,
-            dataset_hash TEXT,
-            workload_hash TEXT,
-            correct_qps REAL,
-            document TEXT NOT NULL
-        )""",
-        """CREATE TABLE tasks (
-            experiment INTEGER NOT NULL REFERENCES experiments (number),
-            position INTEGER NOT NULL,
-            document TEXT NOT NULL,
-            PRIMARY KEY (experiment, position)
-        )""",
-    ),
-)
-_BUSY_SECONDS = 60
+_RUNS_ON_A_BOARD = 10
 
 
-class ResultStore:
-    def __init__(self, path: Path, *, create: bool = True) -> None:
-        """Without `create`, a database that does not exist is read as an empty one, and not made."""
-        self._path = path
-        with self._failures():
-            if create:
-                path.parent.mkdir(parents=True, exist_ok=True)
-            name = path if create or path.exists() else ":memory:"
-            self._db = sqlite3.connect(name, timeout=_BUSY_SECONDS, isolation_level=None)
-            if self._version() != len(MIGRATIONS):
-                self._migrate()
+class Reader(NamedTuple):
+    """Who is looking. Anyone sees what is public."""
 
-    def __enter__(self) -> Self:
-        return self
+    name: str | None = None
+    sees_all: bool = False
 
-    def __exit__(self, *_: object) -> None:
-        self._db.close()
 
-    def add(self, document: Document) -> None:
-        """Store an experiment with all its tasks, or nothing."""
+EVERYTHING = Reader(sees_all=True)
+
+
+class NotFound(InputError):
+    """Also said of what exists, if the reader may not see it."""
+
+
+class ResultStore(Database):
+    def add(self, document: Document, *, owner: str | None = None, public: bool = True) -> None:
+        """Store an experiment with all its tasks, or nothing. One that is not public joins no open board."""
         summary = {key: value for key, value in document.items() if key != "tasks"}
-        row = (
-            *(document[key] for key in ("id", "system", "status", "started")),
-            *(document[key] and document[key]["hash"] for key in ("dataset", "workload")),
-            document["kpis"]["total"]["correct_qps"],
-            json.dumps(summary),
-        )
-        with self._failures(), self._transaction():
-            number = self._db.execute("INSERT INTO experiments VALUES (NULL, ?, ?, ?, ?, ?, ?, ?, ?)", row).lastrowid
-            tasks = ((number, position, json.dumps(task)) for position, task in enumerate(document["tasks"]))
-            self._db.executemany("INSERT INTO tasks VALUES (?, ?, ?)", tasks)
+        board = document["board"] if public and not document["interrupted"] else None
+        with self.transaction():
+            row = document["id"], document["system"], board, owner, public, json.dumps(summary)
+            self.rows("INSERT INTO experiments VALUES (NULL, ?, ?, ?, ?, ?, ?)", *row)
+            ((number,),) = self.rows("SELECT last_insert_rowid()")
+            for position, task in enumerate(document["tasks"]):
+                self.rows("INSERT INTO tasks VALUES (?, ?, ?)", number, position, json.dumps(task))
+            if board:
+                self.rows("INSERT OR REPLACE INTO boards VALUES (?, ?, ?)", board, board_title(document), number)
+                self.rows("INSERT OR IGNORE INTO entrants VALUES (?, ?)", board, document["system"])
 
-    def newest(self, limit: int) -> list[Document]:
-        """Without their tasks, newest first."""
-        with self._failures():
-            rows = self._db.execute("SELECT document FROM experiments ORDER BY number DESC LIMIT ?", (limit,))
-            return [json.loads(document) for (document,) in rows]
+    def newest(self, limit: int, reader: Reader = EVERYTHING, before: str = "") -> list[Document]:
+        """Without their tasks, newest first, from after the experiment `before`."""
+        end = next((row[0] for row in self.rows("SELECT number FROM experiments WHERE id = ?", before)), 2**62)
+        tests = [("1 = ?", 1)] if reader.sees_all else [("public = ?", 1), ("owner = ?", reader.name)]
+        select = "SELECT number, document FROM experiments WHERE {} AND number < ? ORDER BY number DESC LIMIT ?"
+        found = {row[0]: row[1] for test, value in tests for row in self.rows(select.format(test), value, end, limit)}
+        return [json.loads(found[number]) for number in sorted(found, reverse=True)[:limit]]
+
+    def summary(self, experiment_id: str, reader: Reader = EVERYTHING) -> Document:
+        """By its whole id, and without its tasks."""
+        select = "SELECT document FROM experiments WHERE id = ? AND (? OR public OR owner = ?)"
+        for (document,) in self.rows(select, experiment_id, reader.sees_all, reader.name):
+            return dict(json.loads(document))
+        raise NotFound(f"There is no experiment '{experiment_id}'.")
+
+    def whole(self, experiment_id: str, reader: Reader = EVERYTHING) -> Document:
+        select = "SELECT t.document FROM tasks t JOIN experiments ON experiment = number WHERE id = ? ORDER BY position"
+        return self.summary(experiment_id, reader) | {
+            "tasks": [json.loads(t) for (t,) in self.rows(select, experiment_id)]
+        }
 
     def get(self, reference: str) -> Document:
         """By its id, by a start or an end of the id that only one has, or as `last`."""
-        with self._failures():
-            if reference == "last":
-                rows = self._db.execute("SELECT number, document FROM experiments ORDER BY number DESC LIMIT 1")
-            else:
-                rows = self._db.execute(
-                    "SELECT number, document FROM experiments "
-                    "WHERE substr(id, 1, length(:part)) = :part OR substr(id, -length(:part)) = :part LIMIT 2",
-                    {"part": reference},
-                )
-            found = rows.fetchall()
-            if len(found) != 1:
-                problem = "fits several experiments" if found else f"is no experiment in {self._path}"
-                raise InputError(f"'{reference}' {problem}. See `facetmark results list`.")
-            number, document = found[0]
-            tasks = self._db.execute("SELECT document FROM tasks WHERE experiment = ? ORDER BY position", (number,))
-            return {**json.loads(document), "tasks": [json.loads(task) for (task,) in tasks]}
+        if reference == "last":
+            found = self.rows("SELECT id FROM experiments ORDER BY number DESC LIMIT 1")
+        else:
+            select = "SELECT id FROM experiments WHERE ? IN (substr(id, 1, ?), substr(id, -?)) LIMIT 2"
+            found = self.rows(select, reference, len(reference), len(reference))
+        if len(found) != 1:
+            problem = "fits several experiments" if found else f"is no experiment in {self.path}"
+            raise InputError(f"'{reference}' {problem}. See `facetmark results list`.")
+        return self.whole(found[0][0])
 
-    def _version(self) -> int:
-        version: int = self._db.execute("PRAGMA user_version").fetchone()[0]
-        if version > len(MIGRATIONS):
-            raise InputError(
-                f"{self._path}: has version {version}, and this Facetmark reads up to {len(MIGRATIONS)}. "
-                "Upgrade Facetmark."
-            )
-        return version
+    def boards(self, limit: int) -> dict[str, str]:
+        """The ids and titles of the open boards, by their newest experiment."""
+        return {row[0]: row[1] for row in self.rows("SELECT id, title FROM boards ORDER BY newest DESC LIMIT ?", limit)}
 
-    def _migrate(self) -> None:
-        deadline = time.monotonic() + _BUSY_SECONDS
-        while True:
-            try:
-                self._db.execute("PRAGMA journal_mode = WAL")
-                break
-            except sqlite3.OperationalError as error:  # SQLite does not wait for the lock that this needs.
-                if error.sqlite_errorname != "SQLITE_BUSY" or time.monotonic() > deadline:
-                    raise
-                time.sleep(0.02)
-        with self._transaction():
-            for statements in MIGRATIONS[self._version() :]:  # Read again: another run may have been quicker.
-                for statement in statements:
-                    self._db.execute(statement)
-            self._db.execute(f"PRAGMA user_version = {len(MIGRATIONS)}")
-
-    @contextlib.contextmanager
-    def _transaction(self) -> Iterator[None]:
-        self._db.execute("BEGIN IMMEDIATE")
-        with self._db:
-            yield
-
-    @contextlib.contextmanager
-    def _failures(self) -> Iterator[None]:
-        try:
-            yield
-        except (sqlite3.Error, OSError) as error:
-            cause = getattr(error, "strerror", None) or error
-            raise InputError(f"{self._path}: cannot be used for results: {cause}. Check FACETMARK_HOME.") from None
+    def on_board(self, board: str) -> tuple[str, list[Document]]:
+        """Its title, and each system's latest runs with its newest version and parameters."""
+        documents = []
+        for (system,) in self.rows("SELECT system FROM entrants WHERE board = ?", board):
+            select = "SELECT document FROM experiments WHERE board = ? AND system = ? ORDER BY number DESC LIMIT ?"
+            runs = [json.loads(document) for (document,) in self.rows(select, board, system, _RUNS_ON_A_BOARD)]
+            version = next((run["system_version"] for run in runs if run["system_version"]), None)
+            same = ((version, runs[0]["system_parameters"]), (None, runs[0]["system_parameters"]))
+            documents += [run for run in runs if (run["system_version"], run["system_parameters"]) in same]
+        if not documents:
+            raise NotFound(f"There is no board '{board}'.")
+        return board_title(documents[0]), documents

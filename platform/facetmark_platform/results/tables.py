@@ -1,7 +1,7 @@
 """Results for the terminal."""
 
 import shlex
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from typing import Any
 
 from rich.console import RenderableType
@@ -11,7 +11,10 @@ from rich.text import Text
 from facetmark.errors import InputError, suggest
 from facetmark.workload.chokepoints import CHOKEPOINTS
 from facetmark_platform.results import cells
+from facetmark_platform.results.boards import TRACK_TITLES, Board
 from facetmark_platform.results.cells import plain
+from facetmark_platform.results.comparability import differences, machine
+from facetmark_platform.results.figures import figures, setting
 from facetmark_platform.results.store import Document
 
 _FAILED_TASKS_SHOWN = 15
@@ -55,8 +58,7 @@ def report(documents: Sequence[Document]) -> Iterator[RenderableType]:
     """Experiments side by side, the best first, then each choke point, then what needs attention."""
     ranked = sorted(documents, key=ranking_key)
     scored = [document for document in ranked if document["tasks"]]
-    for setting in dict.fromkeys(map(_setting, scored)):
-        yield plain(setting)
+    yield from map(plain, dict.fromkeys(map(setting, scored)))
     if scored:
         yield _summary(scored)
     if any(document["kpis"]["chokepoints"] for document in scored):
@@ -65,7 +67,7 @@ def report(documents: Sequence[Document]) -> Iterator[RenderableType]:
         yield _probe(probes)
     if any(document["track"] != "sparql" for document in scored):
         yield plain("* Facet-aware: it answers faceted requests and not SPARQL, and is ranked in a track of its own.")
-    for difference in _incomparable(scored):
+    if difference := ", ".join(differences(scored)):
         yield plain(f"Warning: these experiments differ in {difference}, so their scores do not compare.", "yellow")
     warnings: dict[str, list[str]] = {}
     for document in ranked:
@@ -84,7 +86,7 @@ def report(documents: Sequence[Document]) -> Iterator[RenderableType]:
 
 def details(document: Document, *, every_task: bool) -> Iterator[RenderableType]:
     """One experiment with what it was measured on, and its failed tasks or all of them."""
-    machine, settings = document["hardware"], document["settings"]
+    settings = document["settings"]
     facts = {
         "experiment": f"{document['id']}, {document['status']}",
         "system": f"{document['system']}, version {document['system_version'] or 'unknown'}",
@@ -92,7 +94,7 @@ def details(document: Document, *, every_task: bool) -> Iterator[RenderableType]
         "workload": document["workload"] and document["workload"]["hash"][:16],
         "settings": f"timeout {settings['timeout']:g} s, users {settings['users']}, runner {settings['runner']}, "
         f"bus {settings['broker'] or ('embedded' if settings['runner'] == 'local' else 'RabbitMQ')}",
-        "hardware": f"{machine['cpu']}, {machine['cores']} cores, {cells.memory(machine['memory_bytes'])}",
+        "hardware": machine(document),
         "software": ", ".join(f"{name} {number}" for name, number in document["versions"].items()),
     }
     yield cells.pairs(facts)
@@ -150,54 +152,13 @@ def task_details(task: dict[str, Any]) -> Iterator[RenderableType]:
                 yield plain(f"{sign} {'  '.join(term or 'UNDEF' for term in row)}")
 
 
-def _setting(document: Document) -> str:
-    workload, gold = document["workload"], document["workload"]["gold"]
-    trust = {
-        "all": "two engines agree on every answer",
-        "sample": f"by the engine; Oxigraph confirmed a sample of {gold['confirmed']}",
-        "none": "by the engine alone, unconfirmed" if gold["made_by"] == "engine" else "by one engine, Oxigraph",
-    }[gold["check"]]
-    return f"Workload: {workload['kind']}, on {document['dataset']['triples']:,} triples. Gold: {trust}."
-
-
 def _summary(documents: Sequence[Document]) -> Table:
-    def kpi(group: str, key: str, show: Callable[[Any], str]) -> Callable[[Document], str]:
-        return lambda document: show(document["kpis"][group][key])
-
-    def standard_qps(document: Document) -> str:
-        return cells.rate(document["kpis"]["without_extensions"]["total"]["correct_qps"])
-
-    lines: dict[str, Callable[[Document], RenderableType]] = {
-        "experiment": lambda d: short_id(d) if d["status"] == "finished" else plain(f"{short_id(d)} failed", "red"),
-        "correct QpS": lambda d: Text(cells.rate(d["kpis"]["total"]["correct_qps"]), "bold"),
-        "  without extensions": standard_qps,
-        "QpS": kpi("total", "qps", cells.rate),
-        "failed tasks": lambda d: "{failed} of {tasks}".format(**d["kpis"]["total"]),
-        "precision": kpi("retrieval", "precision", cells.score),
-        "recall": kpi("retrieval", "recall", cells.score),
-        "F1": kpi("retrieval", "f1", cells.score),
-        "count error": kpi("counts", "overall_error", cells.whole),
-        "median latency": kpi("total", "median_seconds", cells.duration),
-        "p95 latency": kpi("total", "p95_seconds", cells.duration),
-        "maximum latency": kpi("total", "max_seconds", cells.duration),
-        "steps within 0.1 s": kpi("total", "within_100ms", cells.share),
-        "steps within 1 s": kpi("total", "within_1s", cells.share),
-        "steps within 10 s": kpi("total", "within_10s", cells.share),
-        "entailed facts": lambda d: (
-            {"system": "its own", "materialisation": "given"}[d["entailment"]["by"]] if d.get("entailment") else "-"
-        ),
-        "load time": lambda d: cells.duration(d["load_seconds"]),
-        "peak memory": lambda d: cells.memory(d["peak_memory_bytes"]),
-        "CPU time": lambda d: cells.duration(d["cpu_seconds"]),
-        "disk use": lambda d: cells.memory(d["disk_bytes"]),
-    }
-    if not any(task["extensions"] for document in documents for task in document["tasks"]):
-        del lines["  without extensions"]
-    if not any(document.get("entailment") for document in documents):
-        del lines["entailed facts"]
     table = cells.grid("", *(">" + marked(document) for document in documents))
-    for label, cell in lines.items():
-        table.add_row(label, *map(cell, documents))
+    table.add_row(
+        "experiment", *(plain(f"{short_id(d)} failed", "red") if d["error"] else short_id(d) for d in documents)
+    )
+    for label, row in figures(documents).items():
+        table.add_row("  " * label.startswith("without") + label, *row, style="bold" if label == "correct QpS" else "")
     return table
 
 
@@ -245,15 +206,18 @@ def _probe(documents: Sequence[Document]) -> Table:
     return table
 
 
-def _incomparable(documents: Sequence[Document]) -> Iterable[str]:
-    aspects: dict[str, Callable[[Document], object]] = {
-        "dataset": lambda d: d["dataset"]["hash"],
-        "tasks": lambda d: (d["workload"]["hash"], [task["id"] for task in d["tasks"]]),
-        "timeout": lambda d: d["settings"]["timeout"],
-        "users": lambda d: d["settings"]["users"],
-        "limits": lambda d: (d["settings"]["cpus"], d["settings"]["memory"]),
-        "bus": lambda d: (d["settings"]["runner"], bool(d["settings"]["broker"])),
-        "hardware": lambda d: d["hardware"],
-    }
-    different = [name for name, of in aspects.items() if any(of(d) != of(documents[0]) for d in documents)]
-    return [", ".join(different)] if different else []
+def board_table(board: Board) -> Iterator[RenderableType]:
+    yield plain(board.title, "bold")
+    for track, standings in board.tracks.items():
+        table = cells.grid(">rank", TRACK_TITLES[track], f">{board.heading}", ">95% interval", ">runs", "remarks")
+        for standing in standings:
+            row = (
+                standing.system,
+                board.shown(standing),
+                board.interval(standing),
+                len(standing.runs),
+                " ".join(standing.remarks),
+            )
+            table.add_row(str(standing.rank or "-"), *map(plain, row))
+        yield table
+    yield from (plain(f"Warning: {warning}", "yellow") for warning in board.warnings)

@@ -103,6 +103,10 @@ class Deployment(ABC):
         """The system's `cpu_seconds`, `peak_memory_bytes` and `disk_bytes`, if the runner measures them."""
         return {}
 
+    def hardware(self) -> dict[str, object] | None:
+        """Of the system's machine, if that is not this one."""
+        return None
+
     def warnings(self) -> list[str]:
         return []
 

@@ -10,6 +10,7 @@ import tempfile
 from functools import partial
 from pathlib import Path
 
+from facetmark.files import last_lines
 from facetmark.wire import mocha
 from facetmark.wire.adapter import ADAPTER_VARIABLE
 from facetmark.wire.bus import BUS_VARIABLE, EMBEDDED_SCHEME, SESSION_VARIABLE, Bus, BusError, connect
@@ -72,7 +73,9 @@ class LocalDeployment(Deployment):
         ended = os.waitid(os.P_PID, self._processes[name].pid, os.WEXITED | os.WNOHANG | os.WNOWAIT)
         if ended is None:
             return None
-        return how_it_ended(ended.si_status * (1 if ended.si_code == os.CLD_EXITED else -1), self._log_end(name))
+        return how_it_ended(
+            ended.si_status * (1 if ended.si_code == os.CLD_EXITED else -1), last_lines(self._log(name), 1000)
+        )
 
     def _discard_queues(self) -> None:
         """A queue that nobody ever listened to would stay on the broker."""
@@ -107,8 +110,3 @@ class LocalDeployment(Deployment):
 
     def _log(self, name: str) -> Path:
         return self._folder / f"{name}.log"
-
-    def _log_end(self, name: str) -> str:
-        with self._log(name).open("rb") as log:
-            log.seek(max(log.seek(0, os.SEEK_END) - 1000, 0))
-            return log.read().decode(errors="replace")

@@ -29,37 +29,49 @@ def is_path(reference: str) -> bool:
     return "://" not in reference and ("/" in reference or _FILE.fullmatch(reference) is not None)
 
 
+def manifest_or_file(reference: str) -> tuple[Path, str] | None:
+    """The file that describes a system, and the `#name` after it. None for a name or a URL."""
+    if "://" in reference or not (
+        is_path(reference) or (reference not in named_systems() and Path(reference).is_dir())
+    ):
+        return None
+    match = _FILE.fullmatch(reference)
+    path = Path(match[1] if match else reference)
+    return path / MANIFEST_NAME if path.is_dir() else path, f"#{match[2]}" if match and match[2] else ""
+
+
 def find_systems(reference: str) -> list[System]:
     """A `system.ttl` may describe several."""
-    if not is_path(reference):
+    if (found := manifest_or_file(reference)) is None:
         known = named_systems()
         if reference in known:
             return [known[reference]]
-        if not Path(reference).is_dir():
-            raise InputError(
-                f"Unknown system '{reference}'.{suggest(reference, known)} A system is one of {', '.join(known)}; "
-                "the URL of a SPARQL endpoint; or a .toml manifest, a .py adapter or a HOBBIT system.ttl."
-            )
-    match = _FILE.fullmatch(reference)
-    path = Path(match[1] if match else reference)
-    if path.is_dir():
-        path /= MANIFEST_NAME
+        raise InputError(
+            f"Unknown system '{reference}'.{suggest(reference, known)} A system is one of {', '.join(known)}; "
+            "the URL of a SPARQL endpoint; or a .toml manifest, a .py adapter or a HOBBIT system.ttl."
+        )
+    path, part = found
     if not path.is_file():
         raise InputError(f"{path}: no such file.")
     if path.suffix.lower() == ".py":
         return [System(path.stem, path.name, manifest=Manifest(adapter=path.name), folder=path.parent)]
     if path.suffix.lower() == ".ttl":
-        return read_hobbit_systems(path, match[2] if match else None)
+        return read_hobbit_systems(path, part[1:] or None)
     return [_from_manifest(path, built_in=False)]
 
 
 def require_runner(system: System, runner: str) -> None:
-    """Refuse a system that the runner cannot start."""
+    """Refuse a system that the runner cannot start on this machine."""
+    require_fit(system, runner)
+    if runner == "local" and (missing := system.missing_locally()):
+        raise InputError(f"{system.name} needs {' and '.join(missing)}. {_installing(system)}")
+
+
+def require_fit(system: System, runner: str) -> None:
+    """Refuse a system that the runner could start nowhere."""
     if runner == "local":
         if system.foreign_images:
             raise InputError(f"{system.name} is a container image. Add --runner docker.")
-        if missing := system.missing_locally():
-            raise InputError(f"{system.name} needs {' and '.join(missing)}. {_installing(system)}")
     elif system.is_endpoint:
         raise InputError(
             f"A system's container has no route out, so it cannot reach {system.name}. Use --runner local."

@@ -3,11 +3,11 @@
 import re
 from pathlib import Path
 
-from pyoxigraph import NamedNode, RdfFormat, serialize
+from pyoxigraph import Literal, NamedNode, RdfFormat, Triple, serialize
 
 from facetmark.errors import InputError, suggest
 from facetmark.rdf.reading import read_file
-from facetmark.rdf.vocabulary import RDFS, TYPE
+from facetmark.rdf.vocabulary import OWN, RDFS, TYPE
 from facetmark_platform.systems.system import HobbitImage, System
 
 _HOBBIT = "http://w3id.org/hobbit/vocab#"
@@ -42,3 +42,11 @@ def read_hobbit_systems(path: Path, chosen: str | None) -> list[System]:
         return found
     known = [names(instance)[0] for instance in instances]
     raise InputError(f"{path}: has no system '{chosen}'.{suggest(chosen or '', known)} It has: {', '.join(known)}.")
+
+
+def describe_image(name: str, image: str) -> bytes:
+    """The `system.ttl` of one image."""
+    facts: dict[str, NamedNode | Literal] = {TYPE: NamedNode(_HOBBIT + "SystemInstance")}
+    facts |= {RDFS + "label": Literal(name), _HOBBIT + "imageName": Literal(image)}
+    triples = [Triple(NamedNode(OWN + "entry"), NamedNode(predicate), value) for predicate, value in facts.items()]
+    return serialize(triples, format=RdfFormat.TURTLE) or b""

@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from facetmark.chance import Chance, Weighted
+from facetmark.chance import Chance, Seed, Weighted
 from facetmark.rdf.temporal import DAY
 from facetmark_components.data_generator.transport.network import Route
 from facetmark_components.data_generator.transport.reasons import REASONS
@@ -28,7 +28,7 @@ Connection = tuple[int, int, int, int, Delay | None, Delay | None]
 class Timetable:
     """Each trip depends on the seed and its own number alone."""
 
-    def __init__(self, routes: list[Route], days: int, delay_chance: float, seed: int) -> None:
+    def __init__(self, routes: list[Route], days: int, delay_chance: float, seed: Seed) -> None:
         self._routes = routes
         self._by_popularity = Weighted(range(len(routes)), (route.popularity for route in routes))
         reasons = Chance(seed, "reasons").shuffled(name for names in REASONS.values() for name in names)

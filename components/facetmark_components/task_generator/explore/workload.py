@@ -6,12 +6,10 @@ from collections.abc import Callable, Iterator
 from facetmark.chance import Chance, Weighted
 from facetmark.errors import InputError
 from facetmark.facets.query import FacetedQuery
-from facetmark.facets.requests import Count, FacetCounts, FacetValueCounts, MatchingValues, Request
 from facetmark.rdf.dataset import DatasetInfo
 from facetmark.wire.messages import Drawn
 from facetmark.workload.automaton import ExploreSettings, Transition
-from facetmark.workload.chokepoints import ENTAILED
-from facetmark.workload.tasks import Task, faceted_task, warmup_first
+from facetmark.workload.tasks import Task, step_tasks, warmup_first
 from facetmark_components.task_generator.explore.chokepoints import SWITCH, UNDO, Chokepoints, Click
 from facetmark_components.task_generator.explore.ground import Ground, Oracle
 
@@ -151,19 +149,4 @@ def _swap_in(runs: list[Run], new: Run) -> bool:
 
 def _tasks(run: Run, scenario: int, warmup: bool) -> Iterator[Task]:
     for step, (state, chokepoint, description) in enumerate(run, 1):
-        requests: list[tuple[str, str, Request]] = [("", "", MatchingValues(state))]
-        if chokepoint == ENTAILED:  # Counts of all facets would take in whatever else a reasoner adds.
-            requests += [("c", "count: ", Count(state))]
-        else:
-            requests += [("f", "facet counts: ", FacetCounts(state, state.focus))]
-            requests += [("v", "value counts: ", FacetValueCounts(state, state.focus))]
-        for suffix, what, request in requests:
-            yield faceted_task(
-                request,
-                id=f"{'w' if warmup else ''}{scenario}.{step}{suffix}",
-                scenario=scenario,
-                step=step,
-                chokepoints=[chokepoint],
-                description=what + description,
-                warmup=warmup,
-            )
+        yield from step_tasks(state, scenario, step, [chokepoint], description, warmup)

@@ -1,6 +1,8 @@
 """The whole query for a request."""
 
+import re
 from collections import defaultdict
+from collections.abc import Sequence
 from dataclasses import replace
 
 from facetmark.facets.constraints import Range, paths_of, unfolded
@@ -9,6 +11,8 @@ from facetmark.facets.requests import Count, FacetCounts, FacetRequest, Matching
 from facetmark.facets.selection import Selection
 from facetmark.facets.sparql.names import Names, braced, triple, union
 from facetmark.facets.sparql.patterns import Patterns
+
+_IRI = re.compile(r'<[^\x00-\x20<>"{}|^`\\]*>')
 
 
 def to_sparql(request: Request) -> str:
@@ -49,6 +53,15 @@ def selection_sparql(selection: Selection) -> str:
     ending += [f"LIMIT {selection.limit}"] * (selection.limit is not None)
     ending += [f"OFFSET {selection.offset}"] * bool(selection.offset)
     return f"{names.prologue()}SELECT {select}\nWHERE " + "\n".join([*braced(body), *ending])
+
+
+def values_sparql(iris: Sequence[str], predicates: Sequence[str]) -> str:
+    """An IRI that an endpoint sent is left out if it is not valid, since it could end its brackets."""
+    items, facets = (
+        " ".join(t for t in terms if _IRI.fullmatch(t)) for terms in (iris, [f"<{p}>" for p in predicates])
+    )
+    body = f"VALUES ?item {{ {items} }} VALUES ?facet {{ {facets} }} ?item ?facet ?value"
+    return f"SELECT ?item ?facet ?value WHERE {{ {body} }}"
 
 
 def required_extensions(request: Request) -> tuple[str, ...]:

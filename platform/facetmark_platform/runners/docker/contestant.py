@@ -14,7 +14,7 @@ from facetmark.wire.bus import SESSION_VARIABLE
 from facetmark.wire.mocha import Command
 from facetmark_components.system_adapters.served.processes import fill
 from facetmark_platform.runners.base import SYSTEM, Conditions, Notice
-from facetmark_platform.runners.docker.images import Images, archive
+from facetmark_platform.runners.docker.images import Images
 from facetmark_platform.runners.docker.resources import Resources, wait_until
 from facetmark_platform.systems.system import System
 
@@ -43,7 +43,8 @@ class Contestant:
         self._session = ""
 
     def containers(self) -> list[Container]:
-        return [self._resources.containers[name] for name in list(self._names)]
+        """Those on this machine."""
+        return [found for name in list(self._names) if (found := self._resources.containers.get(name))]
 
     def prepare_images(self) -> None:
         system = self._system
@@ -60,7 +61,7 @@ class Contestant:
         launch = self._system.launch_in_container(self._conditions.users, self._conditions.abandon_after)
         files = {f"system/{name}": path.read_bytes() for name, path in self._system.files().items()}
         environment = {SESSION_VARIABLE: session, ADAPTER_VARIABLE: launch.to_json()}
-        self._start(SYSTEM, self._image, [], environment=environment, files=archive(files, 0o755) if files else None)
+        self._start(SYSTEM, self._image, [], environment=environment, files=files)
 
     def ending(self) -> str | None:
         """The system is dead if its main container is, or its server, or anything that ran out of memory."""
@@ -170,7 +171,7 @@ class Contestant:
 
     def _start(self, name: str, image: str, aliases: list[str], **options: Any) -> None:
         cpus, memory = self._conditions.cpus, self._conditions.memory
-        self._resources.start(
+        self._resources.start_contestant(
             name,
             image,
             {self._network: aliases},

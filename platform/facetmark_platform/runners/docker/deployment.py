@@ -18,6 +18,7 @@ from facetmark_platform.runners.docker import client as docker_client
 from facetmark_platform.runners.docker.contestant import BROKER_HOST, Contestant
 from facetmark_platform.runners.docker.images import COMPONENTS, Images
 from facetmark_platform.runners.docker.resources import Resources, remove_abandoned, wait_until
+from facetmark_platform.runners.docker.swarm import SYSTEM_NODE, SwarmResources
 from facetmark_platform.runners.docker.usage import UsageMeter
 from facetmark_platform.systems.system import System
 
@@ -34,6 +35,8 @@ class DockerDeployment(Deployment):
         system: System,
         conditions: Conditions,
         on_progress: Callable[[str, int, int | None], None],
+        *,
+        swarm: bool = False,
     ) -> None:
         super().__init__(session, places.folder / "journal")
         self._places, self._system, self._conditions, self._on_progress = places, system, conditions, on_progress
@@ -42,11 +45,12 @@ class DockerDeployment(Deployment):
         self._password = secrets.token_hex(24)
         self._roles: list[str] = []
         self._system_started = False
+        self._kind = SwarmResources if swarm else Resources
         places.folder.mkdir(parents=True, exist_ok=True)
 
     def connect(self) -> Bus:
         remove_abandoned(self._client)
-        self._resources = resources = Resources(self._client, self.session, self._places.folder)
+        self._resources = resources = self._kind(self._client, self.session, self._places.folder)
         self.at_exit(resources.remove)
         self._component_images = {role: self._images.component(role) for role in COMPONENTS}
         broker_image = self._images.broker()
@@ -59,13 +63,14 @@ class DockerDeployment(Deployment):
         self._contestant.prepare_images()
 
         self._on_progress("Starting the broker", 0, None)
-        broker = resources.start(
+        resources.start(
             _BROKER,
             broker_image,
             {self._control: [BROKER_HOST], private: [BROKER_HOST]},
             environment={"FACETMARK_PASSWORD": self._password, "FACETMARK_MAX_MESSAGE_SIZE": str(_USUAL_MESSAGE_LIMIT)},
             ports={"5672/tcp": ("127.0.0.1", 0)},
         )
+        broker = resources.containers[_BROKER]
         with docker_client.failures("find the broker's port"):
             broker.reload()
         published = broker.ports.get("5672/tcp") or [{"HostPort": "0"}]
@@ -86,7 +91,7 @@ class DockerDeployment(Deployment):
         inputs = [
             Mount(str(path), str(path), "bind", read_only=True) for path in _covering(self._places.inputs.get(role, ()))
         ]
-        self._resources.start(
+        self._resources.start_component(
             role,
             self._component_images[role],
             {self._control: []},
@@ -121,8 +126,18 @@ class DockerDeployment(Deployment):
         # Our own adapters keep the store in their folder, which they measure themselves.
         return self._meter.read(with_layers=bool(self._system.foreign_images)) if self._system_started else {}
 
+    def hardware(self) -> dict[str, object] | None:
+        resources = self._resources
+        if not (isinstance(resources, SwarmResources) and resources.is_system_elsewhere and resources.system_node):
+            return None
+        kind, size = (resources.system_node["Description"][key] for key in ("Platform", "Resources"))
+        described = {"cpu": f"Swarm node, {kind['Architecture']}", "os": "{OS} {Architecture}".format(**kind)}
+        return described | {"cores": size["NanoCPUs"] // 10**9, "memory_bytes": size["MemoryBytes"]}
+
     def warnings(self) -> list[str]:
         found = list(dict.fromkeys(self._contestant.warnings))[:10]
+        if isinstance(self._resources, SwarmResources) and not self._resources.is_system_elsewhere:
+            found.append(f"The system shared a node with Facetmark. To give it its own, label one {SYSTEM_NODE}.")
         if size := re.search(r"message size (\d+) is larger than .*?(\d+)", self._resources.log(_BROKER)):
             found.append(
                 f"The broker refused a message of {int(size[1]):,} bytes from the system, and closed its channel. "
@@ -132,7 +147,7 @@ class DockerDeployment(Deployment):
 
     def true_cause(self, error: FacetmarkError) -> str | None:
         """When the broker dies, whoever notices first would take the blame. A kill may be for lack of memory."""
-        wait_until(lambda: any(self._resources.statuses.get(name) for name in self._resources.containers), 1.5)
+        wait_until(lambda: any(list(self._resources.statuses.values())), 1.5)
         if "the broker" in str(error):
             wait_until(lambda: _BROKER in self._resources.statuses, 1.5)
         if ending := self._resources.ending(_BROKER):

@@ -17,10 +17,13 @@ from docker.models.containers import Container
 from docker.types import LogConfig
 
 import docker
+from facetmark.files import write_whole
 from facetmark_platform.runners.base import how_it_ended
 from facetmark_platform.runners.docker.client import failures
+from facetmark_platform.runners.docker.images import archive
 
 SESSION_LABEL, OWNER_LABEL = "facetmark.experiment", "facetmark.owner"
+_FOLLOWED_BYTES = 1 << 18
 
 
 class Resources:
@@ -31,6 +34,7 @@ class Resources:
         self._client, self._session, self._logs = client, session, logs
         self._labels = {SESSION_LABEL: session, OWNER_LABEL: _owner(os.getpid())}
         self._out_of_memory: set[str] = set()
+        self._memory_limits: dict[str, int | None] = {}
         with failures("report events"):
             # Listening costs nothing while tasks are timed. Asking each container over and over would.
             self._events = client.events(
@@ -52,10 +56,16 @@ class Resources:
         return self.full_name(name)
 
     def start(
-        self, name: str, image: str, networks: dict[str, list[str]], files: bytes | None = None, **options: Any
-    ) -> Container:
-        """`networks` gives the container's aliases in each. `files` is a tar file to unpack at its root."""
+        self,
+        name: str,
+        image: str,
+        networks: dict[str, list[str]],
+        files: dict[str, bytes] | None = None,
+        **options: Any,
+    ) -> None:
+        """`networks` gives the container's aliases in each. The names of `files` start at its root."""
         first, *others = networks
+        self._memory_limits[name] = options.get("mem_limit")
         with failures(f"start the container {name}"):
             container = self._client.containers.create(
                 image,
@@ -72,9 +82,15 @@ class Resources:
             for network in others:
                 self._client.api.connect_container_to_network(str(container.id), network, aliases=networks[network])
             if files:
-                container.put_archive("/", files)
+                container.put_archive("/", archive(files, 0o755))
             container.start()
-        return container
+        threading.Thread(target=self._follow, args=(name,), daemon=True).start()
+
+    def start_contestant(self, name: str, image: str, networks: dict[str, list[str]], **options: Any) -> None:
+        self.start(name, image, networks, **options)
+
+    def start_component(self, name: str, image: str, networks: dict[str, list[str]], **options: Any) -> None:
+        self.start(name, image, networks, **options)
 
     def kill(self, name: str) -> None:
         with contextlib.suppress(DockerException):  # It may just have ended.
@@ -85,7 +101,7 @@ class Resources:
         if status is None:
             return None
         if name in self._out_of_memory and status:
-            limit = self.containers[name].attrs["HostConfig"]["Memory"]
+            limit = self._memory_limits.get(name)
             return f"ran out of memory, at its limit of {limit / 2**20:,.0f} MiB." if limit else "ran out of memory."
         if status == 128 + signal.SIGKILL:
             return "was killed (SIGKILL)."
@@ -103,12 +119,24 @@ class Resources:
         """Keeps the logs, and nothing else."""
         with _undisturbed(), ThreadPoolExecutor() as threads:
             try:
-                list(threads.map(self.kill, set(self.containers) - set(self.statuses)))
-                for name, log in zip(self.containers, threads.map(self.log, self.containers), strict=True):
-                    (self._logs / f"{name}.log").write_text(log, encoding="utf-8")
+                names = self._names()
+                list(threads.map(self.kill, set(names) - set(self.statuses)))
+                for name, log in zip(names, threads.map(self.log, names), strict=True):
+                    with write_whole(self._logs / f"{name}.log") as stream:
+                        stream.write(log.encode())
             finally:
                 self._events.close()
                 _remove_session(self._client, self._session)
+
+    def _names(self) -> list[str]:
+        return list(self.containers)
+
+    def _follow(self, name: str) -> None:
+        """Copies the start of a log as it comes, for whoever watches the experiment."""
+        with contextlib.suppress(Exception), (self._logs / f"{name}.log").open("xb", buffering=0) as copy:
+            for piece in self.containers[name].logs(stream=True, follow=True):
+                if copy.write(piece) and copy.tell() > _FOLLOWED_BYTES:
+                    return
 
     def _watch(self) -> None:
         with contextlib.suppress(Exception):  # Closing the stream from another thread fails it in many ways.
@@ -145,10 +173,18 @@ def _remove_session(client: docker.DockerClient, session: str) -> None:
         with contextlib.suppress(DockerException, OSError):  # What stays is removed at the next start.
             resource.remove(**options)
 
+    def remove_the_rest() -> bool:
+        rest = [*client.networks.list(filters=own), *client.volumes.list(filters=own)]
+        list(threads.map(remove, rest))
+        return not rest
+
+    with contextlib.suppress(DockerException, OSError):  # Only a Swarm's manager has these.
+        for resource in (*client.services.list(filters=own), *client.configs.list(filters=own)):
+            remove(resource)
     with contextlib.suppress(DockerException, OSError), ThreadPoolExecutor() as threads:
         containers = client.containers.list(all=True, filters=own, sparse=True)
         list(threads.map(lambda container: remove(container, force=True, v=True), containers))
-        list(threads.map(remove, [*client.networks.list(filters=own), *client.volumes.list(filters=own)]))
+        wait_until(remove_the_rest, 30)  # A network is in use until its last container is quite gone.
 
 
 def _machine() -> str:

@@ -1,0 +1,1 @@
+"""Challenges: their definitions, their rounds with secret seeds, and their boards."""

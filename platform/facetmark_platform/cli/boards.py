@@ -1,0 +1,22 @@
+"""Shows a board, for the commands that have one."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from facetmark.files import write_whole
+from facetmark_platform.cli import output
+from facetmark_platform.results import cells, tables
+from facetmark_platform.results.boards import Board
+from facetmark_platform.results.store import ResultStore
+from facetmark_platform.web.rendering import site
+
+
+def present(board: Board, store: ResultStore, folder: Path | None, *, as_json: bool, **facts: Any) -> None:
+    if as_json:
+        output.write(json.dumps(board.document() | facts, indent=1) + "\n", None)
+    else:
+        output.show([*tables.board_table(board), cells.pairs(facts)])
+    for name, text in site(board, store, facts) if folder else ():
+        with write_whole(Path(str(folder), name)) as stream:
+            stream.write(text.encode())

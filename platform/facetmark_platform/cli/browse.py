@@ -1,0 +1,91 @@
+"""facetmark browse"""
+
+import sys
+from typing import Annotated
+
+import typer
+
+from facetmark.errors import InputError
+from facetmark_platform.cli import options
+
+
+def browse(
+    data: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="[DATA]...|URL", help="RDF files or an endpoint. Default: generated data."),
+    ] = None,
+    terminal: Annotated[bool, typer.Option("--terminal", help="Browse in the terminal.")] = False,
+    index: Annotated[int | None, typer.Option(min=1, max=10, metavar="DEPTH", help="Use the facet index.")] = None,
+    host: options.Host = "127.0.0.1",
+    port: options.Port = 8081,
+    show: Annotated[bool, typer.Option("--open/--no-open", help="Open the page in your web browser.")] = True,
+    timeout: Annotated[int, typer.Option(min=1, metavar="SECONDS", help="For each query to an endpoint.")] = 30,
+    endpoint_default_graph: options.EndpointDefaultGraph = None,
+    ontology: options.Ontology = None,
+    derive: options.Derive = None,
+    hide: options.Hide = None,
+    triples: options.Triples = None,
+    seed: options.Seed = None,
+    workload: Annotated[str | None, typer.Option(metavar="KIND|FILE", help="Scenarios to step through.")] = None,
+) -> None:
+    """Browse data by its facets, and record the clicks as a workload."""
+    import contextlib
+    import os
+    import threading
+    import webbrowser
+
+    from facetmark.browsing.source import Source
+    from facetmark.facets.endpoint import EndpointBackend
+    from facetmark.sources import is_url
+    from facetmark_platform.cli.output import ProgressDisplay, complain
+    from facetmark_platform.controller.browsing import open_data, open_scenarios
+    from facetmark_platform.controller.experiment_file import load_settings
+    from facetmark_platform.controller.plan import make_plan
+    from facetmark_platform.home import Home
+    from facetmark_platform.web.server import listening, run_server
+
+    url = next(filter(is_url, data or ()), None)
+    if url and (len(data or ()) > 1 or index or ontology or derive or hide):
+        raise InputError("An endpoint is browsed alone and as it is, without --index, --ontology, --derive or --hide.")
+    if terminal and workload:
+        raise InputError("Scenarios are stepped through on the web page. Drop --terminal or --workload.")
+    flags = {
+        "ontology": ontology,
+        "derive": derive,
+        "hide": hide,
+        "triples": triples,
+        "seed": seed,
+        "workload": workload,
+    }
+    plan, home = (
+        make_plan(load_settings(None, flags | {"data": None if url else data, "gold_check": "none"})),
+        Home.from_environment(),
+    )
+    title = ", ".join(name.partition("?")[0] for name in data or ["generated transport data"])
+    with contextlib.ExitStack() as stack:
+        listener, address = (None, "") if terminal else stack.enter_context(listening(host, port))
+        with ProgressDisplay() as display:
+            scenarios = open_scenarios(plan, home, display) if workload else {}
+            if url:
+                source, warnings = Source(EndpointBackend(url, endpoint_default_graph, timeout)), tuple[str, ...]()
+            else:
+                source, warnings = open_data(plan, home, display, index)
+        for warning in warnings:
+            complain(f"Warning: {warning}", "yellow")
+        if listener is None:
+            from facetmark_platform.terminal.app import TerminalBrowser
+
+            TerminalBrowser(source, title).run()
+            return
+        from facetmark_platform.web.browser import browser_app
+
+        app = browser_app(source, title, scenarios, host, is_remote=bool(url))
+        complain(f"Serving on {address}", "")
+        # Without a display, Python would start a text browser in this terminal.
+        if (
+            show
+            and sys.stderr.isatty()
+            and (sys.platform == "darwin" or {"DISPLAY", "WAYLAND_DISPLAY"} & {*os.environ})
+        ):
+            threading.Thread(target=webbrowser.open, args=(address,), daemon=True).start()
+        run_server(app, listener)

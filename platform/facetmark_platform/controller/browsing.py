@@ -1,0 +1,61 @@
+"""Opens what `facetmark browse` shows: the data, and a workload's scenarios."""
+
+import tempfile
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from facetmark.browsing.source import Source
+from facetmark.engine.engine import Engine
+from facetmark.errors import InputError
+from facetmark.facets.codec import query_from_json, query_to_json
+from facetmark.reuse import Reuse
+from facetmark.wire.messages import ImportedWorkload, SavedWorkload
+from facetmark.workload.file import read_workload
+from facetmark_components.data_generator.datasets import prepare
+from facetmark_platform.controller.plan import Plan
+from facetmark_platform.controller.preparation import save_workload
+from facetmark_platform.controller.supervisor import Observer
+from facetmark_platform.home import Home
+
+
+class Stop(NamedTuple):
+    """One step of a scenario."""
+
+    query: dict[str, Any]
+    description: str
+    chokepoints: tuple[int, ...]
+
+
+def open_data(plan: Plan, home: Home, observer: Observer, index_depth: int | None) -> tuple[Source, tuple[str, ...]]:
+    """The data as an experiment would have it, and the warnings about it."""
+    dataset = prepare(plan.data, home.cache, observer.progress, plan.view, plan.ontology)
+    observer.progress("Loading the data", 0, None)
+    if index_depth:
+        from facetmark.index.index import FacetIndex  # DuckDB is slow to import.
+
+        return Source(FacetIndex(dataset.pieces(), depth=index_depth)), dataset.info.warnings
+    engine = Engine(dataset.pieces())
+    engine.graph.memory = Reuse()
+    for backward in (False, True):
+        engine.graph.all_facets(backward)
+    source = Source(engine)
+    engine.graph.with_word("facetmark", source.texts)  # Builds the text index before the first search waits for it.
+    return source, dataset.info.warnings
+
+
+def open_scenarios(plan: Plan, home: Home, observer: Observer) -> dict[int, list[Stop]]:
+    if not plan.has_requests:
+        raise InputError(f"{plan.settings.workload}: is plain SPARQL, so it has no browsing states to show.")
+    if isinstance(plan.workload, ImportedWorkload):
+        tasks = plan.workload.tasks
+    elif isinstance(plan.workload, SavedWorkload):
+        tasks = [solved.task for solved in read_workload(plan.workload.path).tasks]
+    else:
+        with tempfile.TemporaryDirectory(prefix="facetmark-") as folder:
+            tasks = save_workload(plan, Path(folder, "workload"), home, observer).tasks
+    scenarios: dict[int, dict[int, Stop]] = {}
+    for task in tasks:
+        steps = scenarios.setdefault(task.scenario, {}) if not task.warmup else {}
+        if task.request and (task.kind == "retrieval" or task.step not in steps):  # A count may preview another value.
+            steps[task.step] = Stop(query_to_json(query_from_json(task.request)), task.description, task.chokepoints)
+    return {number: list(steps.values()) for number, steps in scenarios.items()}

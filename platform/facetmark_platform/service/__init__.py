@@ -1,0 +1,1 @@
+"""The experiment queue, its workers, and who may do what."""

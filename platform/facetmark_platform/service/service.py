@@ -1,0 +1,75 @@
+"""The service's parts, and the threads that keep them going."""
+
+import contextlib
+import fcntl
+import threading
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from facetmark.errors import FacetmarkError, InputError
+from facetmark_platform.challenges.registry import Challenges
+from facetmark_platform.home import Home
+from facetmark_platform.results.store import ResultStore
+from facetmark_platform.service.blobs import Blobs
+from facetmark_platform.service.jobs import Jobs
+from facetmark_platform.service.orders import orders_for
+from facetmark_platform.service.remote import Dispatcher, RemoteLink
+from facetmark_platform.service.tokens import Tokens, User
+from facetmark_platform.service.worker import DirectLink, Worker
+
+_EMBEDDED = "embedded"
+
+
+class Service:
+    def __init__(self, home: Home, lease: float = 60) -> None:
+        self.home, self.store, self.blobs = home, ResultStore(home.database), Blobs(home.files)
+        self.tokens, self.jobs = Tokens(self.store), Jobs(self.store, lease)
+        self.challenges = Challenges(self.store, self.jobs, self.blobs)
+
+    def submit(self, settings: dict[str, Any], user: User) -> list[str]:
+        return self.jobs.add(orders_for(settings, self.blobs), user.name)
+
+    def rerun(self, job: str, user: User) -> str:
+        with self.store.transaction():
+            self.challenges.require_room(user)
+            return self.jobs.rerun(job, user)
+
+    @contextlib.contextmanager
+    def running(self, broker: str | None, say: Callable[[str], None], *, worker: bool) -> Iterator[None]:
+        if not (broker or worker):
+            raise InputError("With --no-worker nothing would run. Add --broker, for workers elsewhere.")
+        with (self.home.path / "service.lock").open("w") as lock:
+            try:
+                fcntl.flock(lock, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            except OSError:
+                raise InputError(f"Another service uses {self.home.path}. Stop it, or set FACETMARK_HOME.") from None
+            self.jobs.expire(_EMBEDDED)
+            link = RemoteLink(broker, say) if broker and worker else DirectLink(self.jobs, self.blobs)
+            embedded = Worker(_EMBEDDED, self.home, link, say)
+            stopping = threading.Event()
+            threads = [threading.Thread(target=self._keep_time, args=(stopping, say, not broker))]
+            if broker:
+                dispatcher = Dispatcher(broker, self.jobs, self.blobs, say)
+                threads.append(threading.Thread(target=dispatcher.serve, args=(stopping,)))
+            threads += [threading.Thread(target=embedded.serve)] * worker
+            for thread in threads:
+                thread.start()
+            try:
+                yield
+            finally:
+                embedded.stopping.set()
+                for thread in threads[-1:] * worker:  # It hands its job back, so the rest must still listen.
+                    thread.join()
+                stopping.set()
+                for thread in threads:
+                    thread.join()
+
+    def _keep_time(self, stopping: threading.Event, say: Callable[[str], None], watches_leases: bool) -> None:
+        while not stopping.wait(1):
+            try:
+                self.challenges.advance()
+                if watches_leases:
+                    self.jobs.expire()
+            except FacetmarkError as error:
+                say(str(error))
+                stopping.wait(30)

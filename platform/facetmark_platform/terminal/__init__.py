@@ -1,0 +1,1 @@
+"""The faceted browser in a terminal."""

@@ -1,0 +1,61 @@
+"""The service as one application."""
+
+from fastapi import FastAPI, Request, Response
+from fastapi.concurrency import run_in_threadpool
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse
+from starlette.exceptions import HTTPException
+
+from facetmark import __version__
+from facetmark.errors import FacetmarkError, InputError
+from facetmark_platform.results.store import NotFound
+from facetmark_platform.service.service import Service
+from facetmark_platform.service.tokens import Forbidden
+from facetmark_platform.web import api, forms, pages
+from facetmark_platform.web.access import Gate
+from facetmark_platform.web.protection import Next, protect
+
+_STATUSES = {NotFound: 404, Forbidden: 403, InputError: 400}
+
+
+def service_app(service: Service, host: str, max_upload: int, rate: int) -> FastAPI:
+    # FastAPI's own pages for the description would load scripts from elsewhere.
+    app = FastAPI(
+        title="Facetmark", version=__version__, openapi_url="/api/openapi.json", docs_url=None, redoc_url=None
+    )
+    app.state.service, gate = service, Gate(service, max_upload, rate)
+    app.include_router(api.router)
+    for router in (pages.router, forms.router):
+        app.include_router(router, include_in_schema=False)
+    for kind in (FacetmarkError, HTTPException, RequestValidationError):
+        app.add_exception_handler(kind, _refusal)
+
+    @app.middleware("http")
+    async def admit(request: Request, call_next: Next) -> Response:
+        await run_in_threadpool(gate.identify, request)
+        try:
+            if not request.url.path.startswith("/static/"):
+                gate.admit(request)
+        except HTTPException as refusal:
+            return _refusal(request, refusal)
+        return await call_next(request)
+
+    protect(app, host)
+    return app
+
+
+def _refusal(request: Request, error: Exception) -> Response:
+    status, headers = next((number for kind, number in _STATUSES.items() if isinstance(error, kind)), 500), None
+    message = str(error)
+    if isinstance(error, HTTPException):
+        status, message, headers = error.status_code, error.detail, error.headers
+    elif isinstance(error, RequestValidationError):
+        status, message = (
+            400,
+            "{loc[0]} {place}: {msg}.".format(**error.errors()[0], place=error.errors()[0]["loc"][-1]),
+        )
+    if request.url.path.startswith("/api/"):
+        return JSONResponse({"error": message}, status, headers)
+    response = pages.page(request, "refusal", status, message=message, status=status)
+    response.headers.update(headers or {})
+    return response

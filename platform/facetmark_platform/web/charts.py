@@ -1,0 +1,99 @@
+"""Charts of latency. Each is an image, so that nothing in it can run, and its lines differ in their dashes."""
+
+import base64
+import math
+from collections import defaultdict
+from collections.abc import Sequence
+from itertools import groupby
+from typing import Any
+
+import pygal
+from pygal.style import Style
+
+from facetmark_platform.results.store import Document
+
+#: For each line, its colour and its dashes.
+PENS = [
+    ("#0b5cad", ""),
+    ("#c2570c", "7 4"),
+    ("#00795b", "2 3"),
+    ("#9a3d8f", "10 3 2 3"),
+    ("#444", "14 6"),
+    ("#806b00", "4 8"),
+]
+_LIMITS = {0.1: "0.1 s", 1: "1 s", 10: "10 s"}
+_NAMES = {-4: "0.1 ms", -3: "1 ms", -2: "10 ms", -1: "0.1 s", 0: "1 s", 1: "10 s", 2: "100 s", 3: "1,000 s"}
+
+
+def by_step(documents: Sequence[Document]) -> str:
+    """A step takes as long as its tasks together."""
+    steps = sorted({(task["scenario"], task["step"]) for document in documents for task in document["tasks"]})
+    places = {step: place for place, step in enumerate(steps)}
+    lines = []
+    for document in documents:
+        seconds: defaultdict[int, float] = defaultdict(float)
+        for task in document["tasks"]:
+            seconds[places[task["scenario"], task["step"]]] += task["charged_seconds"]
+        lines.append([(place, _log(total)) for place, total in sorted(seconds.items())])
+    starts = [
+        {"value": places[next(own)], "label": str(number)} for number, own in groupby(steps, lambda step: step[0])
+    ]
+    powers = _powers([y for line in lines for _, y in line])
+    chart = _chart(lines, x_title="scenario", x_labels=starts[:: 1 + len(starts) // 25], y_labels=powers)
+    for limit in _LIMITS:
+        chart.add("", [(0, math.log10(limit)), (max(len(steps) - 1, 1), math.log10(limit))], show_dots=False)
+    return _image(chart)
+
+
+def distribution(documents: Sequence[Document]) -> str:
+    """The share of tasks that took at most each time."""
+    lines = []
+    for document in documents:
+        times = sorted(_log(task["charged_seconds"]) for task in document["tasks"])
+        points = [(time, 100 * n / len(times)) for rank, time in enumerate(times) for n in (rank, rank + 1)]
+        lines.append(points[:: 1 + len(points) // 1000] + points[-1:])
+    shares = [{"value": share, "label": f"{share}%"} for share in range(0, 101, 25)]
+    powers = _powers([x for line in lines for x, _ in line])
+    span = powers[0]["value"], powers[-1]["value"]
+    return _image(_chart(lines, x_labels=powers, xrange=span, y_labels=shares, x_title="latency", show_dots=False))
+
+
+def _log(seconds: float) -> float:
+    return math.log10(min(max(seconds, 1e-4), 1e3))
+
+
+def _powers(logs: list[float]) -> list[dict[str, Any]]:
+    first, last = math.floor(min(*logs, -2)), math.ceil(max(*logs, 1))
+    return [{"value": power, "label": _NAMES[power]} for power in range(first, last + 1)]
+
+
+def _chart(lines: list[list[Any]], **options: Any) -> Any:
+    pens = [PENS[number % len(PENS)] for number in range(len(lines))]
+    sizes = dict.fromkeys(("label_font_size", "major_label_font_size", "title_font_size"), 14)
+    colours = [colour for colour, _ in pens] + ["#222"] * len(_LIMITS)
+    style = Style(
+        background="white",
+        plot_background="white",
+        colors=colours,
+        font_family="sans-serif",
+        foreground="#333",
+        **sizes,
+    )
+    chart = pygal.XY(
+        style=style,
+        js=[],
+        width=960,
+        height=340,
+        show_legend=False,
+        show_x_guides=True,
+        dots_size=1.5,
+        truncate_label=-1,
+        **options,
+    )
+    for line, (_, dashes) in zip(lines, pens, strict=True):
+        chart.add("", line, stroke_style={"width": 2, "dasharray": dashes or "none"})
+    return chart
+
+
+def _image(chart: Any) -> str:
+    return f"data:image/svg+xml;base64,{base64.b64encode(chart.render()).decode()}"

@@ -1,0 +1,57 @@
+"""Fills the templates: for the service, and as files that work offline."""
+
+from collections.abc import Iterator, Sequence
+from functools import cache
+from pathlib import Path
+from typing import Any
+
+from jinja2 import Environment, FileSystemLoader
+
+from facetmark import __version__
+from facetmark.workload.chokepoints import CHOKEPOINTS, CLICKS
+from facetmark_platform.results import cells, comparability, exports, figures, tables
+from facetmark_platform.results.boards import TRACK_TITLES, Board
+from facetmark_platform.results.store import Document, ResultStore
+from facetmark_platform.web import charts
+from facetmark_platform.web.heat import heat_map
+
+_HERE = Path(__file__).parent
+
+
+@cache
+def environment() -> Environment:
+    made = Environment(
+        loader=FileSystemLoader(_HERE / "templates"), autoescape=True, trim_blocks=True, lstrip_blocks=True
+    )
+    made.filters |= {
+        show.__name__: show
+        for show in (cells.duration, cells.rate, cells.score, cells.whole, tables.marked, figures.setting)
+    }
+    made.filters["moment"] = lambda text: f"{text[:16].replace('T', ' ')} UTC"
+    made.globals |= {
+        **{module.__name__.rpartition(".")[2]: module for module in (charts, comparability, figures)},
+        "CHOKEPOINTS": CHOKEPOINTS,
+        "CLICKS": CLICKS,
+        "TRACK_TITLES": TRACK_TITLES,
+        "VERSION": __version__,
+        "heat_map": heat_map,
+        "STYLE": (_HERE / "static" / "style.css").read_text(encoding="utf-8"),
+    }
+    return made
+
+
+def render(template: str, **values: Any) -> str:
+    return environment().get_template(f"{template}.html").render(values)
+
+
+def report(documents: Sequence[Document]) -> str:
+    return render("report", documents=sorted(documents, key=tables.ranking_key), offline=True)
+
+
+def site(board: Board, store: ResultStore, facts: dict[str, Any]) -> Iterator[tuple[str, str]]:
+    """The name and the text of each file."""
+    yield "index.html", render("board", board=board, facts=facts, offline=True)
+    yield "board.csv", exports.board_csv(board)
+    for standing in board.standings:
+        for document in standing.documents:
+            yield f"{document['id']}.html", report([store.whole(document["id"])])

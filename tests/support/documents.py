@@ -1,0 +1,46 @@
+"""Results of experiments that were never run, scored by the real evaluation from times that a test chooses."""
+
+import json
+
+from facetmark_components.evaluation.kpis import kpis
+from facetmark_platform.controller.session import new_id
+from facetmark_platform.controller.settings import Settings
+from facetmark_platform.results.comparability import board_id
+from tests.support.judging import TIMEOUT, gold, verdict
+
+
+def document(system, seconds, wrong=(), data="d", **more):
+    """`seconds` is the time of each of four tasks, or a list of times. `wrong` lists the numbers of wrong tasks."""
+    times = seconds if isinstance(seconds, list) else [seconds] * 4
+    verdicts = [
+        verdict(
+            gold(["a"], task={"id": str(n), "step": n, "chokepoints": [n % 14 + 1]}), ["b" if n in wrong else "a"], time
+        )
+        for n, time in enumerate(times)
+    ]
+    made = dict.fromkeys(("error", "entailment", "load_seconds", "peak_memory_bytes", "cpu_seconds", "disk_bytes")) | {
+        "id": new_id(),
+        "system": system,
+        "track": "sparql",
+        "status": "failed" if more.get("error") else "finished",
+        "interrupted": False,
+        "started": "2030-01-01T00:00:00+00:00",
+        "system_version": "1",
+        "system_parameters": {},
+        "settings": Settings(timeout=TIMEOUT).model_dump(mode="json"),
+        "dataset": {"hash": data, "triples": 4},
+        "workload": {
+            "hash": data,
+            "kind": "explore",
+            "seed": 1,
+            "tasks": len(times),
+            "gold": {"check": "all", "made_by": "engine", "confirmed": 4},
+        },
+        "versions": {},
+        "hardware": {"cpu": "Chip", "cores": 2, "memory_bytes": 2**30},
+        "warnings": [],
+        "kpis": kpis(verdicts),
+        "tasks": [each.document() for each in verdicts],
+        **more,
+    }
+    return json.loads(json.dumps(made | {"board": board_id(made)}))
