@@ -124,7 +124,7 @@ class _Host:
             results = _by_request(adapter, request) if request else adapter.answer(query)
             if isinstance(results, str):
                 results = results.encode()
-            elif not isinstance(results, bytes):
+            elif not isinstance(results, bytes | bytearray):
                 raise TypeError(f"answer() must return JSON as bytes or str, not {type(results).__name__}")
         except StoreDied as error:
             self.say(Command.REPORT_ERROR, description=describe(error))
@@ -159,7 +159,7 @@ class _Host:
                 path.unlink()
 
 
-def _by_request(adapter: Adapter, request: bytes) -> bytes | str:
+def _by_request(adapter: Adapter, request: bytes) -> bytes | bytearray | str:
     if not isinstance(adapter, FacetAdapter):
         raise TypeError("the adapter of a facet-aware system must be a facetmark.FacetAdapter")
     answer = adapter.answer_request(request_from_json(orjson.loads(request)))

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 import orjson
 
+from facetmark.allocation import keep_freed_memory
 from facetmark.errors import SystemFault
 from facetmark.wire import mocha
 from facetmark.wire.bus import Delivery
@@ -62,6 +63,7 @@ class Player:
     def play(self) -> Played:
         self._mailbox.bus.listen(self._queues.answers)
         self._mailbox.bus.subscribe(mocha.COMMAND_EXCHANGE)
+        keep_freed_memory()
         gc.freeze()  # A collection that walks the whole heap would be charged to the system.
         try:
             self._play([task for task in self._plan.tasks if task.warmup])

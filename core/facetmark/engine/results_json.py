@@ -14,6 +14,7 @@ _BRACKETS = bytes.maketrans(b"<>", b'""')
 _HIDDEN = str.maketrans({"<": "\\u003c", ">": "\\u003e"})
 # This many rows stay in the processor's cache from joining to replacing.
 _ROWS_PER_BLOCK = 2048
+_WIDEST = 48
 
 
 def results_json(dictionary: Dictionary, variables: tuple[str, ...], terms: list[Ids], counts: Ids | None) -> bytes:
@@ -23,7 +24,45 @@ def results_json(dictionary: Dictionary, variables: tuple[str, ...], terms: list
         for rows in (slice(start, start + _ROWS_PER_BLOCK) for start in range(0, size, _ROWS_PER_BLOCK))
     ]
     blocks[-1:] = [block.removesuffix(b",") for block in blocks[-1:]]
-    return b"".join([b'{"head":{"vars":%s},"results":{"bindings":[' % orjson.dumps(variables), *blocks, b"]}}"])
+    return b"".join([_head(variables), *blocks, b"]}}"])
+
+
+class IriCells:
+    """Every IRI in quotes, padded with spaces to one width. Long lists of them are then copied as one array."""
+
+    def __init__(self, dictionary: Dictionary) -> None:
+        self._first, self._end = dictionary.iri_span
+        self._cells = np.full((self._end - self._first, _WIDEST), ord(" "), np.uint8)
+        self._widths = np.zeros(len(self._cells), np.uint8)
+        for start in range(0, len(self._cells), 1 << 16):
+            ids = np.arange(start, min(start + (1 << 16), len(self._cells)))
+            texts = "\n".join(dictionary.texts(ids + self._first)).encode().translate(_BRACKETS).split(b"\n")
+            self._widths[ids] = [min(len(text), _WIDEST + 1) for text in texts]
+            padded = b"".join([text[:_WIDEST].ljust(_WIDEST) for text in texts])
+            self._cells[ids] = np.frombuffer(padded, np.uint8).reshape(-1, _WIDEST)
+
+    def results_json(self, variable: str, ids: Ids) -> bytearray | None:
+        """Of one ascending column. None unless it is long, and all of IRIs that fit."""
+        if len(ids) < _ROWS_PER_BLOCK or ids[0] < self._first or ids[-1] >= self._end:
+            return None
+        places = ids - self._first
+        if (width := int(self._widths.take(places).max())) > _WIDEST:
+            return None
+        head, opening = _head((variable,)), _opening(0, variable, "uri").encode()
+        row = opening + b" " * width + b"}},"
+        whole = bytearray(row) * (len(ids) + len(head) // len(row) + 2)
+        start = len(whole) - len(row) * (len(ids) + 1)
+        rows = np.frombuffer(whole, np.uint8, len(row) * len(ids), start).reshape(-1, len(row))
+        target = rows[:, len(opening) : len(opening) + width].view(f"V{width}")[:, 0]
+        source = self._cells[:, :width].view(f"V{width}")[:, 0]
+        for first in range(0, len(ids), _ROWS_PER_BLOCK):
+            target[first : first + _ROWS_PER_BLOCK] = source[places[first : first + _ROWS_PER_BLOCK]]
+        whole[:start], whole[-len(row) - 1 :] = head.ljust(start), b"]}}".ljust(len(row) + 1)
+        return whole
+
+
+def _head(variables: tuple[str, ...]) -> bytes:
+    return b'{"head":{"vars":%s},"results":{"bindings":[' % orjson.dumps(variables)
 
 
 def _block(dictionary: Dictionary, variables: tuple[str, ...], terms: list[Ids], counts: Ids | None) -> bytes:

@@ -122,6 +122,9 @@ class _Branch:
         """Those of the distinct ids that satisfy the branch."""
         if self._is_free:
             return ids.compress(self._out.has(ids))
+        if self._out.functional and len(ids) == len(self._out.sources) and np.array_equal(ids, self._out.sources):
+            # As for a whole class: every edge counts, and no look-up is needed to find them.
+            return self.select() if self._reached is not None else ids.compress(self._below.holds(self._out.targets))
         fan_out = len(self._out.targets) / max(len(self._out.sources), 1)
         if self.size * _PROBE_ADVANTAGE < len(ids) * fan_out:
             return ids.compress(members(ids, self._reach(), self._below.universe))

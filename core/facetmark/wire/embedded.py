@@ -14,7 +14,7 @@ from pathlib import Path
 from facetmark.wire.bus import Bus, BusError, Delivery
 
 _LENGTH = struct.Struct(">Q")
-_READ_SIZE = 1 << 16
+_READ_SIZE, _BUFFER = 1 << 16, 1 << 20
 _LISTENER_PATIENCE = 60
 
 
@@ -138,6 +138,7 @@ class EmbeddedBus(Bus):
             connection.close()
             return False
         connection.setblocking(False)
+        connection.setsockopt(socket.SOL_SOCKET, socket.SO_SNDBUF, _BUFFER)
         self._outbound[key] = connection
         return True
 

@@ -118,7 +118,7 @@ def decode_task(message: bytes) -> tuple[str, str, bytes]:
     return task_id, sparql, unpack(data, end)[0] if end < len(data) else b""
 
 
-def encode_answer(task_id: str, results: bytes) -> bytes:
+def encode_answer(task_id: str, results: bytes | bytearray) -> bytes:
     return b"".join((pack(task_id.encode()), _INT.pack(len(results)), results))
 
 

@@ -6,6 +6,9 @@ import pytest
 from pyoxigraph import NamedNode
 
 from facetmark import Count, Engine, FacetCounts, FacetedQuery, FacetPath, FacetValueCounts, MatchingValues
+from facetmark.engine.dictionary import Dictionary
+from facetmark.engine.results_json import IriCells
+from facetmark.rdf.answers import read_answer
 
 E = "http://e/"
 FILMS = """
@@ -77,3 +80,11 @@ def test_the_focus_is_what_gets_counted(ask):
 
 def test_facets_can_point_at_a_node(ask):
     assert ask(FacetValueCounts(FacetedQuery(E + "Star"), backward=True)) == ["cast f1 1", "cast f2 1"]
+
+
+@pytest.mark.parametrize("longest", ["é", "x" * 40])
+def test_a_long_list_of_iris_is_written_from_padded_cells_unless_one_is_too_wide(longest):
+    iris = sorted(f"<http://e/{name}>" for name in (*range(5000), longest))
+    dictionary = Dictionary(iris)
+    written = IriCells(dictionary).results_json("s", dictionary.ids(iris))
+    assert (written and read_answer(bytes(written)).columns) == ((iris,) if longest == "é" else None)

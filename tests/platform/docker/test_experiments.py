@@ -17,8 +17,10 @@ from tests.support.command import (
     assert_only_virtuosos_known_fault,
     assert_perfect,
     statuses,
+    wait_for,
 )
-from tests.support.services import missing
+from tests.support.services import free_port, missing
+from tests.support.web import Client
 
 ROOT = Path(__file__).parents[3]
 EXAMPLES = ROOT / "examples" / "systems"
@@ -119,3 +121,33 @@ def test_an_image_runs_by_its_manifest_and_is_restarted_after_a_hang(facetmark, 
     (experiment,) = facetmark.run(*flags, "--system", EXAMPLES / "image")
     assert (statuses(experiment), experiment["restarts"]) == (["correct", "unanswered", "correct"], 1)
     assert experiment["system_version"].startswith("Oxigraph")
+
+
+def test_compose_starts_the_service_whose_worker_runs_a_participants_image(facetmark, foreign_images, monkeypatch):
+    port = free_port()
+    variables = {"BROKER_PASSWORD": "s3cret", "BROKER_PORT": free_port(), "PORT": port, "FACETMARK_BASE": LOCAL_BASE}
+    for name, value in (variables | {"WORKER_HOME": facetmark.home}).items():
+        monkeypatch.setenv(name, str(value))
+    compose = [*Compose(ROOT / "compose").compose_command_property[:-1], "service.yml"]
+
+    def call(*arguments):
+        done = subprocess.run([*compose, *arguments], cwd=ROOT / "compose", capture_output=True, text=True)
+        assert done.returncode == 0, done.stdout[-3000:] + done.stderr[-3000:]
+        return done.stdout.strip()
+
+    try:
+        call("up", "--build", "--detach")
+        token = call("exec", "-T", "web", "python", "-m", "facetmark_platform", "tokens", "new", "boss", "--organiser")
+        wait_for(lambda: "Serving on" in call("logs", "web"), pause=1)
+        organiser = Client(f"http://127.0.0.1:{port}", token)
+        task = '[[task]]\nname = "t"\ntriples = 20000\nscenarios = 1'
+        organiser.write("challenges", toml=f'name = "cup"\ncloses = 2999-01-01\n{task}')
+        ann = Client(organiser.base_url, organiser.write("tokens", name="ann")["token"])
+        ann.write("challenges/cup/entries", system="mine", image="example-hobbit-adapter")
+        job = ann.job_when(
+            ann.write("challenges/cup/trials", system="mine")["jobs"][0], "finished", "failed", seconds=900
+        )
+        assert job["error"] is None
+        assert_perfect(ann.read(f"experiments/{job['experiment']}")["experiments"][0], 16)
+    finally:
+        call("down", "--volumes")

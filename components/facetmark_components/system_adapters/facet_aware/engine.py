@@ -3,7 +3,9 @@
 from pathlib import Path
 
 from facetmark import Engine, FacetAdapter, __version__
-from facetmark.facets.requests import Request
+from facetmark.allocation import keep_freed_memory
+from facetmark.engine.results_json import IriCells, results_json
+from facetmark.facets.requests import Request, variables
 from facetmark.files import whole_lines
 from facetmark.reuse import Reuse
 
@@ -17,8 +19,12 @@ class FacetEngine(FacetAdapter):
     def load(self, data: Path) -> None:
         self._engine = Engine(whole_lines(data, 1 << 19))
         self._engine.graph.all_facets(backward=False)
+        self._iris = IriCells(self._engine.graph.dictionary)
+        keep_freed_memory()
         if self._memory:
             self._engine.graph.memory = self._memory
 
-    def answer_request(self, request: Request) -> bytes:
-        return self._engine.answer_json(request)
+    def answer_request(self, request: Request) -> bytes | bytearray:
+        names, (terms, counts) = variables(request), self._engine.columns(request)
+        quickly = self._iris.results_json(names[0], terms[0]) if counts is None else None
+        return quickly or results_json(self._engine.graph.dictionary, names, terms, counts)
