@@ -16,6 +16,14 @@ class SystemFault(FacetmarkError):
     """The system under test broke the rules. The message follows "The system failed: "."""
 
 
+class PlatformFault(FacetmarkError):
+    """Our own work failed, though in the system's process."""
+
+
+class OutOfSpace(FacetmarkError):
+    """Unlike other failures to write, this is not the fault of what the user asked for."""
+
+
 def suggest(word: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known word, with a leading space, or nothing."""
     close = get_close_matches(word.lower(), list(known), n=1)

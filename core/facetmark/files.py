@@ -2,6 +2,7 @@
 
 import bz2
 import codecs
+import errno
 import gzip
 import io
 import lzma
@@ -13,7 +14,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from typing import IO, Any, cast
 
-from facetmark.errors import InputError
+from facetmark.errors import InputError, OutOfSpace
 
 COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz")
 
@@ -30,6 +31,9 @@ _MARKS = {
     codecs.BOM_UTF16_BE: "utf-16",
     codecs.BOM_UTF8: "utf-8-sig",
 }
+_LONGEST_TEXT = 256 << 20
+# Real N-Triples shrink up to about a hundredfold.
+_GREATEST_RATIO, _SMALLEST_BOMB = 500, 64 << 20
 _XML_DECLARATION = re.compile(r"""\A(<\?xml[^>]*?encoding\s*=\s*["'])([\w.-]+)""")
 
 
@@ -65,7 +69,7 @@ def open_utf8(path: Path) -> Iterator[IO[bytes]]:
             stream = stack.enter_context(path.open("rb"))
             for magic, decompress in _DECOMPRESSORS.items():
                 if stream.peek(len(magic)).startswith(magic):
-                    stream = stack.enter_context(io.BufferedReader(decompress(stream)))
+                    stream = stack.enter_context(io.BufferedReader(_Bounded(decompress(stream), path), 1 << 16))
                     break
             head = stream.peek(256)
             if head.startswith(b"PK\x03\x04"):
@@ -85,7 +89,10 @@ def open_utf8(path: Path) -> Iterator[IO[bytes]]:
 def read_text(path: Path) -> str:
     """A whole text file, with line feeds for line ends."""
     with open_utf8(path) as stream:
-        data = stream.read().replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+        data = stream.read(_LONGEST_TEXT + 1)
+    if len(data) > _LONGEST_TEXT:
+        raise InputError(f"{path}: is longer than {_LONGEST_TEXT >> 20} MiB, which no such file may be.")
+    data = data.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
     try:
         return data.decode()
     except UnicodeDecodeError as error:
@@ -135,7 +142,8 @@ def write_whole(path: Path) -> Iterator[IO[bytes]]:
     except BrokenPipeError:
         raise
     except OSError as error:
-        raise InputError(f"{path}: cannot be written: {error.strerror or error}.") from None
+        kind = OutOfSpace if error.errno in (errno.ENOSPC, errno.EDQUOT) else InputError
+        raise kind(f"{path}: cannot be written: {error.strerror or error}.") from None
 
 
 def require_writable(path: Path) -> None:
@@ -169,6 +177,27 @@ def _encoding(head: bytes, path: Path) -> str:
         return codecs.lookup(declared[2]).name
     except LookupError:
         raise InputError(f"{path}, line 1: unknown encoding '{declared[2]}'.") from None
+
+
+class _Bounded(io.RawIOBase):
+    """Refuses a compressed file that unpacks to far more than real data does."""
+
+    def __init__(self, stream: IO[bytes], path: Path) -> None:
+        self._stream, self._path = stream, path
+        self._left = max(_SMALLEST_BOMB, _GREATEST_RATIO * path.stat().st_size)
+
+    def readable(self) -> bool:
+        return True
+
+    def readinto(self, buffer: Any) -> int:
+        data = self._stream.read(len(buffer))
+        self._left -= len(data)
+        if self._left < 0:
+            raise InputError(
+                f"{self._path}: unpacks to over {_GREATEST_RATIO} times its size. If it is sound, unpack it first."
+            )
+        buffer[: len(data)] = data
+        return len(data)
 
 
 class _Recoder(io.RawIOBase):

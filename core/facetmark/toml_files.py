@@ -35,6 +35,8 @@ class TomlFile:
         self._text = read_text(path)
         try:
             self.document = self.underscored(tomllib.loads(self._text))
+        except RecursionError:
+            raise InputError(f"{path}: nests its lists or tables too deeply.") from None
         except tomllib.TOMLDecodeError as error:
             cause, _, place = str(error).rstrip(")").rpartition(" (at ")
             raise InputError(f"{path}, {place}: not valid TOML: {cause}.") from None

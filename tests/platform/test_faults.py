@@ -1,135 +1,268 @@
-"""Systems that misbehave, and components that die."""
+"""A table of faults. Each ends in bounded time, with right scores or its true cause, and leaves nothing running."""
 
+import contextlib
 import json
 import signal
+import subprocess
+import sys
 import time
+from functools import partial
 
+import httpx
 import psutil
 import pytest
 
-from tests.support.command import HOW_MANY, ITEMS, SCRIPTED, fault, is_running, statuses, wait_for
-from tests.support.services import free_port, rabbitmq
+from facetmark_platform.results.store import ResultStore
+from tests.support.command import ITEMS, SCRIPTED, SHOP, fault, is_running, statuses, wait_for
+from tests.support.documents import document
+from tests.support.gateway import gateway
+from tests.support.services import missing, rabbitmq, relay
+
+PARTS = {
+    "data_generator": "The data generator",
+    "gold_standard": "The gold standard",
+    "task_generator": "The task generator",
+    "evaluation": "The evaluation module",
+    "system_adapters": "The system",
+}
+#: The parts that are there in each phase. The others have finished.
+PHASES = {
+    "prepare": list(PARTS),
+    "load": ["data_generator", "task_generator", "evaluation", "system_adapters"],
+    "run": ["task_generator", "evaluation", "system_adapters"],
+    "score": ["task_generator", "evaluation", "system_adapters"],
+}
+RIGHT, NONE = "correct", "unanswered"
+SCORES = {"prepare": [], "load": [NONE] * 3, "run": [RIGHT, NONE, NONE], "score": [RIGHT] * 3}
 
 
-def test_each_kind_of_wrong_answer_is_scored_as_by_hand(facetmark):
-    queries = [ITEMS, fault("drop"), fault("add"), fault("miscount 7", HOW_MANY), fault("garbage"), fault("raise")]
-    (experiment,) = facetmark.run(*facetmark.shop(*queries, fault("sleep 2.5")), *SCRIPTED, "--timeout", 2)
-    assert statuses(experiment) == ["correct", "wrong", "wrong", "wrong", "error", "error", "late"]
-    retrieval, counts = experiment["kpis"]["retrieval"], experiment["kpis"]["counts"]
-    assert (retrieval["precision"], retrieval["recall"]) == (15 / 16, 15 / 24)
-    assert (counts["overall_error"], counts["overall_error_ratio"], counts["correct_qps"]) == (3, 0.75, 0.5)
-    assert experiment["tasks"][5]["error"] == "ValueError: =no such function"
-    assert experiment["restarts"] == 0
+class Trial:
+    """A run in a home that already holds a result."""
+
+    def __init__(self, facetmark, request):
+        self.facetmark, self.fixture, self.stack = facetmark, request.getfixturevalue, contextlib.ExitStack()
+        self.children, self.earlier = [], document("earlier", 1)
+        with ResultStore(facetmark.home / "results.sqlite") as store:
+            store.add(self.earlier)
+
+    def start(self, *flags, queries=(ITEMS,) * 3, system=SCRIPTED):
+        self.run = self.facetmark.start("run", "--json", *self.facetmark.shop(*queries), *system, *flags)
+
+    def reach(self, phase, *flags):
+        """Start, and return when the run is held in that phase."""
+        if phase == "prepare":
+            self.run = self.facetmark.start("run", "--json", "--triples", "5M", *flags)
+            while "Generating data" not in self.run.stderr.readline():
+                assert self.run.poll() is None
+        else:
+            self.facetmark.write(f"pause-{phase}", "")
+            self.start(*flags, queries=(fault("sleep 0.1"), fault("wait") if phase == "run" else ITEMS, ITEMS))
+            wait_for((self.facetmark.folder / "waiting").exists)
+            wait_for(lambda: self.part("gold_standard") is None)
+        self.children = psutil.Process(self.run.pid).children(recursive=True)
+
+    def part(self, package):
+        with contextlib.suppress(psutil.Error):
+            living = filter(is_running, psutil.Process(self.run.pid).children())
+            return next((child for child in living if "".join(child.cmdline()).endswith(package)), None)
+
+    def result(self, error):
+        status = 130 if error == "interrupted" else int(bool(error))
+        (experiment,) = json.loads(self.facetmark.finish(self.run, status, timeout=90).stdout)["experiments"]
+        with ResultStore(self.facetmark.home / "results.sqlite") as store:
+            assert (store.whole(self.earlier["id"]), store.whole(experiment["id"])) == (self.earlier, experiment)
+        assert wait_for(lambda: not any(map(is_running, self.children)), 5)
+        return experiment
 
 
-def assert_hang_is_abandoned(facetmark, *flags):
-    queries = [ITEMS, fault("hang"), ITEMS, HOW_MANY]
-    (experiment,) = facetmark.run(*facetmark.shop(*queries), *SCRIPTED, "--timeout", 1.5, "--grace", 0.2, *flags)
-    assert statuses(experiment) == ["correct", "unanswered", "correct", "correct"]
-    assert experiment["restarts"] == 1 and not any(task["overlapped"] for task in experiment["tasks"])
+def signalled(package, phase, number, trial):
+    trial.reach(phase)
+    trial.part(package).send_signal(number)
+    if phase == "score":
+        time.sleep(1.5 * (number == signal.SIGSTOP))
+        (trial.facetmark.folder / "pause-score").unlink()
 
 
-def test_a_query_that_hangs_does_not_spoil_the_next(facetmark):
-    assert_hang_is_abandoned(facetmark)
+def of_a_part(package, phase, number):
+    words = "was killed" if number == signal.SIGKILL else "was frozen"
+    is_done = phase == "score" and package != "evaluation"
+    error = None if is_done else f"{PARTS[package]} {words}"
+    name = f"{package} {words} in {phase}"
+    return pytest.param(partial(signalled, package, phase, number), error, SCORES[phase], id=name)
 
 
-def test_a_query_that_hangs_does_not_spoil_the_next_on_rabbitmq(facetmark, broker):
-    assert_hang_is_abandoned(facetmark, "--broker", broker)
+def interrupted(number, trial):
+    trial.reach("run", "--system", "oxigraph")
+    trial.run.send_signal(number)
 
 
-def test_a_restart_does_not_kill_another_users_query(facetmark):
-    other = [fault("sleep 1.2") + "\n# scenario: other"] * 3
-    flags = [*facetmark.shop(fault("wait"), *other), *SCRIPTED, "--timeout", 2, "--grace", 0.1, "--users", 2]
-    assert statuses(*facetmark.run(*flags)) == ["unanswered", "correct", "correct", "correct"]
+def store_frozen(trial):
+    trial.reach("run")
+    trial.part("system_adapters").children()[0].suspend()
 
 
-def test_one_systems_failure_does_not_stop_the_others(facetmark):
-    flags = facetmark.shop(ITEMS, fault("crash"), ITEMS)
-    facetmark.write(
-        "full.py", "import facetmark\nclass Full(facetmark.Adapter):\n answer = None\n def load(s, d): 1 / 0"
-    )
-    absent = f"http://127.0.0.1:{free_port()}/query"
-    others = ["--system", "full.py", "--system", absent, "--system", "oxigraph"]
-    crashed, full, unreachable, sound = facetmark.run(*flags, *SCRIPTED, *others, status=1)
-    assert "The system was ended by signal 11" in crashed["error"]
-    assert (crashed["status"], statuses(crashed)) == ("failed", ["correct", "unanswered", "unanswered"])
-    assert full["error"] == "The system failed: ZeroDivisionError: division by zero"
-    assert "Connection refused" in unreachable["error"]
-    assert (sound["status"], statuses(sound)) == ("finished", ["correct"] * 3)
+def adapter(body, *flags):
+    def start(trial):
+        trial.facetmark.write(
+            "own.py", f"import facetmark, os, time\nclass S(facetmark.Adapter):\n answer = load = None\n {body}"
+        )
+        trial.start(*flags, system=["--system", "own.py"])
+
+    return start
 
 
-@pytest.mark.parametrize(
-    ("flag", "message"), [("--load-limit", "load limit of 4 s"), ("--time-limit", "time limit of 4 s")]
-)
-def test_loading_and_the_whole_run_have_time_limits(facetmark, flag, message):
-    facetmark.write(
-        "slow.py",
-        "import facetmark, time\nclass S(facetmark.Adapter):\n answer = None\n def load(s, d): time.sleep(99)",
-    )
-    (experiment,) = facetmark.run(*facetmark.shop(), "--system", "slow.py", flag, 4, status=1)
-    assert message in experiment["error"]
+def never_reads_its_data(trial):
+    """It says that it is ready, and then sleeps."""
+    body = "def __init__(s): facetmark.wire.mocha.decode_data = lambda _: time.sleep(99)"
+    adapter(body, "--load-limit", 4)(trial)
 
 
-def start_and_get_stuck(facetmark, *flags):
-    """A run whose first task is answered and journalled, and whose second never will be."""
-    queries = facetmark.shop(fault("sleep 0.1"), fault("wait"), ITEMS)
-    run = facetmark.start("run", "--json", *queries, *SCRIPTED, *flags)
-    wait_for((facetmark.folder / "waiting").exists)
-    return run, psutil.Process(run.pid).children(recursive=True)
+def connection_dropped(trial):
+    url, cut = trial.stack.enter_context(relay(trial.fixture("broker")))
+    trial.reach("run", "--broker", url)
+    time.sleep(0.2)
+    cut()
 
 
-def failed_experiment(facetmark, run, children, status=1):
-    (experiment,) = json.loads(facetmark.finish(run, status, timeout=15).stdout)["experiments"]
-    assert (experiment["status"], statuses(experiment)) == ("failed", ["correct", "unanswered", "unanswered"])
-    assert json.loads(facetmark("results", "show", "last", "--json").stdout)["experiments"] == [experiment]
-    assert not any(map(is_running, children))
-    return experiment
+def beyond_the_heartbeat(trial):
+    trial.start("--broker", trial.fixture("broker") + "?heartbeat=2", queries=(ITEMS, fault("spin 7"), ITEMS))
 
 
-@pytest.mark.parametrize(
-    ("package", "name"),
-    [("task_generator", "task generator"), ("evaluation", "evaluation module"), ("system_adapters", "system")],
-)
-def test_a_component_that_dies_fails_the_experiment_and_the_answers_are_kept(facetmark, package, name):
-    run, children = start_and_get_stuck(facetmark)
-    next(child for child in children if is_running(child) and child.cmdline()[-1].endswith(package)).kill()
-    assert failed_experiment(facetmark, run, children)["error"].startswith(f"The {name} was killed")
+def faulty_endpoint(trial):
+    endpoint = trial.fixture("endpoint")
+    httpx.post(f"{endpoint}/store?default", content=SHOP, headers={"Content-Type": "text/turtle"}, trust_env=False)
+    url, _ = trial.stack.enter_context(gateway(endpoint))
+    trial.start(queries=[*map(fault, ENDPOINT_FAULTS), ITEMS], system=["--system", f"{url}/query"])
 
 
-@pytest.mark.parametrize(
-    ("package", "name"), [("data_generator", "data generator"), ("gold_standard", "gold standard")]
-)
-def test_a_component_that_dies_while_preparing_is_named(facetmark, package, name):
-    run = facetmark.start("run", "--json", "--triples", "300k")
-    while "Generating data" not in run.stderr.readline():
-        assert run.poll() is None
-    next(child for child in psutil.Process(run.pid).children() if child.cmdline()[-1].endswith(package)).kill()
-    (experiment,) = json.loads(facetmark.finish(run, 1, timeout=15).stdout)["experiments"]
-    assert experiment["error"].startswith(f"The {name} was killed")
-    assert experiment["kpis"]["total"]["correct_qps"] is None
+def cache_cut_short(trial):
+    trial.start()
+    trial.result(None)
+    for file in (trial.facetmark.home / "cache").iterdir():
+        if file.suffix != ".json":
+            file.write_bytes(file.read_bytes()[:-20])
+    trial.start()
 
 
-@pytest.mark.parametrize("ending", [signal.SIGINT, signal.SIGTERM])
-def test_an_interrupt_keeps_the_answers_and_leaves_no_process(facetmark, ending):
-    run, children = start_and_get_stuck(facetmark, "--system", "oxigraph")
-    run.send_signal(ending)
-    assert "interrupted" in failed_experiment(facetmark, run, children, 130)["error"]
+def two_runs_in_one_home(trial):
+    trial.start()
+    first = trial.run
+    trial.start()
+    second, trial.run = trial.run, first
+    assert statuses(trial.result(None)) == [RIGHT] * 3
+    trial.run = second
 
 
-def test_the_components_end_when_the_controller_is_killed(facetmark):
-    run, children = start_and_get_stuck(facetmark)
-    run.kill()
-    run.communicate()
-    assert wait_for(lambda: not any(map(is_running, children)), 10)
+ENDPOINT_FAULTS = {
+    "reset": "gave no answer",
+    "html": "an HTML page",
+    "half": "not whole JSON",
+    "cut": "gave no answer",
+    "redirect": "redirects to /elsewhere",
+}
+FAULTS = [
+    *(
+        of_a_part(package, phase, number)
+        for phase, packages in PHASES.items()
+        for package in packages
+        for number in (signal.SIGKILL, signal.SIGSTOP)
+    ),
+    pytest.param(
+        store_frozen, "The system exited with status 1: its process was frozen", SCORES["run"], id="store frozen"
+    ),
+    pytest.param(partial(interrupted, signal.SIGINT), "interrupted", SCORES["run"], id="Ctrl-C"),
+    pytest.param(partial(interrupted, signal.SIGTERM), "interrupted", SCORES["run"], id="terminated"),
+    pytest.param(
+        adapter("def __init__(s): os._exit(7)"), "The system exited with status 7", None, id="dies before it is ready"
+    ),
+    pytest.param(
+        adapter("def __init__(s): time.sleep(99)", "--load-limit", 1),
+        "The system was not ready in 1 s",
+        SCORES["load"],
+        id="never ready",
+    ),
+    pytest.param(never_reads_its_data, "The system did not load the data within", SCORES["load"], id="never reads"),
+    pytest.param(
+        adapter("def load(s, d): time.sleep(99)", "--time-limit", 4), "time limit of 4 s", None, id="time limit"
+    ),
+    pytest.param(connection_dropped, "Lost the broker", SCORES["run"], id="rabbit drops a connection"),
+    pytest.param(beyond_the_heartbeat, None, [RIGHT] * 3, id="a query outlasts rabbit's heartbeat"),
+    pytest.param(faulty_endpoint, None, ["error"] * 5 + [RIGHT], id="faulty endpoint"),
+    pytest.param(cache_cut_short, None, [RIGHT] * 3, id="cache cut short"),
+    pytest.param(two_runs_in_one_home, None, [RIGHT] * 3, id="two runs"),
+]
 
 
-def test_faults_of_rabbitmq_are_not_blamed_on_the_system(facetmark):
+@pytest.fixture
+def trial(facetmark, request):
+    made = Trial(facetmark, request)
+    with made.stack:
+        yield made
+
+
+@pytest.mark.parametrize(("cause", "error", "scores"), FAULTS)
+def test_fault(trial, cause, error, scores):
+    cause(trial)
+    experiment = trial.result(error)
+    assert error is None or error in experiment["error"]
+    assert scores is None or statuses(experiment) == scores
+    if cause is faulty_endpoint:
+        assert all(
+            words in task["error"] for words, task in zip(ENDPOINT_FAULTS.values(), experiment["tasks"], strict=False)
+        )
+
+
+def test_a_broker_that_refuses_a_message_raises_its_alarm_or_goes_down_takes_the_blame(trial):
     with rabbitmq("max_message_size = 2000000") as (url, server):
-        (experiment,) = facetmark.run(*facetmark.shop(fault("pad 3000000")), *SCRIPTED, "--broker", url, status=1)
-        assert "max_message_size" in experiment["error"] and not experiment["error"].startswith("The system failed")
+        trial.start("--broker", url, queries=[fault("pad 3000000")])
+        error = trial.result("failed")["error"]
+        assert "max_message_size" in error and not error.startswith("The system failed")
 
-        run, children = start_and_get_stuck(facetmark, "--broker", url)
+        server.control("set_vm_memory_high_watermark", "0")
+        trial.start("--broker", url + "?blocked_connection_timeout=1")
+        assert "short of memory or disk" in trial.result("failed")["error"]
+        server.control("set_vm_memory_high_watermark", "0.4")
+
+        trial.reach("run", "--broker", url)
         time.sleep(0.2)
-        for process in psutil.Process(server.pid).children(recursive=True):
-            process.kill()
-        assert "Lost the broker" in failed_experiment(facetmark, run, children)["error"]
+        server.control("eval", "rabbit:stop(), rabbit:start().")
+        experiment = trial.result("failed")
+        assert "Lost the broker" in experiment["error"] and statuses(experiment) == SCORES["run"]
+
+
+def test_the_components_end_when_the_controller_is_killed(trial):
+    trial.reach("run")
+    trial.run.kill()
+    trial.run.communicate()
+    assert wait_for(lambda: not any(map(is_running, trial.children)), 10)
+
+
+def test_a_controller_that_is_killed_while_storing_stores_nothing_and_loses_nothing(trial):
+    script = """
+import json, os, pathlib, sys
+from facetmark_platform.results.store import ResultStore
+def tasks(listed):
+    yield from listed * 2000
+    os.kill(os.getpid(), 9)
+document = json.load(sys.stdin)
+ResultStore(pathlib.Path(sys.argv[1])).add(document | {"tasks": tasks(document["tasks"])})"""
+    database = trial.facetmark.home / "results.sqlite"
+    killed = subprocess.run([sys.executable, "-c", script, database], input=json.dumps(document("half", 1)), text=True)
+    with ResultStore(database) as store:
+        assert (killed.returncode, store.get("last"), len(store.newest(9))) == (-9, trial.earlier, 1)
+
+
+@pytest.mark.parametrize("size", ["1m", "4m"], ids=["for the data", "for the system's copy"])
+def test_a_full_disk_is_named_and_is_not_the_systems_fault(facetmark, request, size):
+    facetmark.home.mkdir()
+    if subprocess.run(
+        ["mount", "-t", "tmpfs", "-o", f"size={size}", "small", facetmark.home], capture_output=True
+    ).returncode:
+        missing("The right to mount a small disk", "run the tests as root")
+    request.addfinalizer(lambda: subprocess.run(["umount", "--lazy", facetmark.home], check=True))
+    trial = Trial(facetmark, request)
+    done = facetmark("run", "--json", "--triples", "20k", "--scenarios", 1, status=1)
+    (experiment,) = json.loads(done.stdout)["experiments"]
+    assert "No space left" in experiment["error"] and not experiment["error"].startswith("The system")
+    with ResultStore(facetmark.home / "results.sqlite") as store:
+        assert store.whole(trial.earlier["id"]) == trial.earlier

@@ -3,7 +3,10 @@
 import base64
 import contextlib
 import hashlib
+import os
 import re
+import socket
+import struct
 import threading
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
@@ -40,6 +43,9 @@ def gateway(target, auth=None, extra_headers=None, canned=None):
                 status, content, headers["WWW-Authenticate"] = 401, b"", challenge
             elif canned:
                 status, content = canned
+            elif fault := re.search(rb"fault%3A\+(\w+)", body):
+                self.misbehave(fault[1].decode())
+                return
             else:
                 kept = {name: self.headers[name] for name in ("Accept", "Content-Type") if name in self.headers}
                 reply = urllib3.request(self.command, target + self.path, body=body or None, headers=kept)
@@ -52,6 +58,28 @@ def gateway(target, auth=None, extra_headers=None, canned=None):
             self.wfile.write(content)
 
         do_GET = do_POST = forward
+
+        def misbehave(self, fault):
+            """As a comment in the query says."""
+            self.close_connection = True
+            if fault == "reset":
+                self.connection.setsockopt(socket.SOL_SOCKET, socket.SO_LINGER, struct.pack("ii", 1, 0))
+                os.close(self.connection.detach())
+                return
+            half = b'{"head": {"vars": ["s"]}, "results": {"bindings": [{"s": '
+            status, content = {"html": (200, b"<!DOCTYPE html><html>Oops"), "redirect": (302, b"")}.get(
+                fault, (200, half)
+            )
+            self.send_response(status)
+            headers = {
+                "Location": "/elsewhere",
+                "Connection": "close",
+                "Content-Length": len(content) + 99 * (fault == "cut"),
+            }
+            for name, value in headers.items():
+                self.send_header(name, str(value))
+            self.end_headers()
+            self.wfile.write(content)
 
         def challenge(self, header):
             if auth == "bearer" and header != f"Bearer {TOKEN}":

@@ -1,5 +1,6 @@
 """Oxigraph with faults. A comment in the query, such as `# fault: drop`, says which."""
 
+import ctypes
 import json
 import os
 import re
@@ -10,7 +11,20 @@ from pathlib import Path
 from facetmark_components.system_adapters.stores.oxigraph.adapter import Oxigraph
 
 
+def pause(moment):
+    """For as long as a file says so."""
+    while Path(f"pause-{moment}").exists():
+        Path("waiting").touch()
+        time.sleep(0.05)
+
+
 class Scripted(Oxigraph):
+    def __init__(self):
+        pause("load")
+
+    def close(self):
+        pause("score")
+
     def answer(self, query):
         fault, _, argument = "".join(re.findall(r"# fault: (.*)", query)).partition(" ")
         document = json.loads(super().answer(query))
@@ -31,6 +45,8 @@ class Scripted(Oxigraph):
             case "hang":  # In native code, holding the interpreter's lock.
                 Path("hanging").touch()
                 re.match(r"(a+)+$", "a" * 100 + "b")
+            case "spin":  # The same, for about that many seconds.
+                ctypes.PyDLL(None).sleep(int(argument))
             case "wait":
                 Path("waiting").touch()
                 time.sleep(600)

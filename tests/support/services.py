@@ -8,8 +8,10 @@ import socket
 import subprocess
 import sys
 import tempfile
+import threading
 import time
 from pathlib import Path
+from urllib.parse import urlsplit
 
 import pytest
 
@@ -74,6 +76,8 @@ def rabbitmq(settings=""):
         # Started by Erlang, the port mapper would be a daemon that outlives us.
         epmd = ["epmd", "-address", "127.0.0.1", "-port", str(epmd_port)]
         with serving(epmd, epmd_port), serving([server], port, env) as process:
+            program = Path(server).with_name("rabbitmqctl")
+            process.control = lambda *words: subprocess.run([program, *words], env=env, check=True, capture_output=True)
             yield f"amqp://guest:guest@127.0.0.1:{port}/", process
 
 
@@ -86,3 +90,33 @@ def oxigraph_server():
     port = free_port()
     with serving([program, "serve", "--bind", f"127.0.0.1:{port}"], port):
         yield f"http://127.0.0.1:{port}"
+
+
+@contextlib.contextmanager
+def relay(url):
+    """Passes connections on to a broker. Yields its own URL, and a function that cuts them all."""
+    target, ends = ("127.0.0.1", urlsplit(url).port), []
+
+    def copy(source, sink):
+        with contextlib.suppress(OSError):
+            while data := source.recv(1 << 16):
+                sink.sendall(data)
+            sink.shutdown(socket.SHUT_WR)
+
+    def accept():
+        with contextlib.suppress(OSError):
+            while True:
+                pair = listener.accept()[0], socket.create_connection(target)
+                ends.extend(pair)
+                for way in (pair, pair[::-1]):
+                    threading.Thread(target=copy, args=way, daemon=True).start()
+
+    def cut():
+        for end in ends:
+            with contextlib.suppress(OSError):
+                end.shutdown(socket.SHUT_RDWR)
+
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        threading.Thread(target=accept, daemon=True).start()
+        yield url.replace(str(target[1]), str(listener.getsockname()[1])), cut
+        cut()

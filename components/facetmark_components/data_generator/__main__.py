@@ -1,3 +1,4 @@
 from facetmark_components.data_generator.component import DataGenerator
 
-DataGenerator.main()
+if __name__ == "__main__":  # Its generators import this module too.
+    DataGenerator.main()

@@ -17,8 +17,7 @@ from facetmark.ontology.entailment import Entailed
 from facetmark.rdf.dataset import DatasetInfo, TripleHasher
 from facetmark.rdf.normalising import NormalisedData
 from facetmark.rdf.reading import FORMATS, find_files
-from facetmark.rdf.view import View
-from facetmark.wire.messages import TransportSettings
+from facetmark.wire.messages import PrepareDataset, TransportSettings
 from facetmark_components.data_generator.transport.dataset import generate
 
 OnProgress = Callable[[str, int, int | None], None]
@@ -43,34 +42,29 @@ class Dataset:
         return whole_lines(self.path, _PIECE)
 
 
-def prepare(
-    source: TransportSettings | list[Path],
-    cache: Path,
-    on_progress: OnProgress,
-    view: View | None = None,
-    ontology: list[Path] | None = None,
-) -> Dataset:
+def prepare(order: PrepareDataset, cache: Path, on_progress: OnProgress) -> Dataset:
+    source, ontology = order.source, order.ontology
     if isinstance(source, TransportSettings):
-        dataset = _cached(cache, [source.model_dump_json()], partial(_generate, source, on_progress))
+        dataset = _cached(cache, [source.model_dump_json()], partial(_generate, source, order.generators, on_progress))
         if ontology:
             dataset = _with(
-                _of_files([dataset.path, *ontology], cache, on_progress, view), generator=source.model_dump()
+                _of_files([dataset.path, *ontology], order, cache, on_progress), generator=source.model_dump()
             )
     else:
-        dataset = _of_files([*source, *(ontology or ())], cache, on_progress, view)
+        dataset = _of_files([*source, *(ontology or ())], order, cache, on_progress)
     if ontology is None:
         return dataset
     inputs = ["entailed", dataset.info.model_dump_json()]
     return replace(_cached(cache, inputs, partial(_entail, dataset, on_progress)), source=dataset)
 
 
-def write_transport(settings: TransportSettings, path: Path, on_progress: OnProgress) -> int:
+def write_transport(settings: TransportSettings, path: Path, on_progress: OnProgress, generators: int = 1) -> int:
     """Write generated data to a file of the user's, and return the number of triples."""
     if FORMATS.get(plain_suffix(path)) in (RdfFormat.RDF_XML, RdfFormat.JSON_LD):
         raise InputError(f"{path}: the data is written as N-Triples, so name the file .nt or .ttl.")
     triples = 0
     with write_whole(path) as stream:
-        for piece, triples in generate(settings):
+        for piece, triples in generate(settings, generators):
             stream.write(piece)
             on_progress("Generating data", triples, settings.triples)
     return triples
@@ -84,9 +78,10 @@ def _fingerprint(path: Path) -> str:
         raise InputError(f"{path}: cannot be read: {error.strerror}.") from None
 
 
-def _of_files(paths: list[Path], cache: Path, on_progress: OnProgress, view: View | None) -> Dataset:
+def _of_files(paths: list[Path], order: PrepareDataset, cache: Path, on_progress: OnProgress) -> Dataset:
     files, passed_over = find_files(paths)
-    dataset = _cached(cache, [repr(view), *sorted(map(_fingerprint, files))], partial(_read, paths, view, on_progress))
+    inputs = [repr((order.view, order.skip_bad_lines)), *sorted(map(_fingerprint, files))]
+    dataset = _cached(cache, inputs, partial(_read, paths, order, on_progress))
     if not passed_over:
         return dataset
     remark = f"Files without an RDF extension were not read: {len(passed_over)}, such as {passed_over[0].name}."
@@ -109,19 +104,21 @@ def _cached(cache: Path, inputs: list[str], write: Callable[[Path], DatasetInfo]
     return Dataset(path, info)
 
 
-def _generate(settings: TransportSettings, on_progress: OnProgress, path: Path) -> DatasetInfo:
+def _generate(settings: TransportSettings, generators: int, on_progress: OnProgress, path: Path) -> DatasetInfo:
     hasher = TripleHasher()
     with write_whole(path) as stream:
-        for piece, _ in generate(settings):
+        for piece, _ in generate(settings, generators):
             stream.write(piece)
             hasher.add(piece)
             on_progress("Generating data", hasher.triples, settings.triples)
     return DatasetInfo(hash=hasher.hexdigest(), triples=hasher.triples, generator=settings.model_dump())
 
 
-def _read(paths: list[Path], view: View | None, on_progress: OnProgress, path: Path) -> DatasetInfo:
+def _read(paths: list[Path], order: PrepareDataset, on_progress: OnProgress, path: Path) -> DatasetInfo:
     on_progress("Reading data", 0, None)
-    data = NormalisedData(paths, lambda done: on_progress("Reading data", done, None), view)
+    data = NormalisedData(
+        paths, lambda done: on_progress("Reading data", done, None), order.view, skip_bad_lines=order.skip_bad_lines
+    )
     with write_whole(path) as stream:
         stream.writelines(data.pieces())
     return data.info()

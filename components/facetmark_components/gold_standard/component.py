@@ -8,6 +8,7 @@ from facetmark.cache import cache_key
 from facetmark.engine.engine import Engine
 from facetmark.errors import InputError
 from facetmark.wire.component import Component
+from facetmark.wire.mailbox import control_queues
 from facetmark.wire.messages import (
     Ask,
     Data,
@@ -31,10 +32,11 @@ from facetmark.workload.probe import probe_tasks
 from facetmark.workload.tasks import Claim, GoldInfo, SolvedTask, Task, Workload
 from facetmark_components.gold_standard import faceted, imported
 from facetmark_components.gold_standard.claims import disputed
-from facetmark_components.gold_standard.oxigraph import Oxigraph
+from facetmark_components.gold_standard.oxigraph import Oxigraph, oxigraph_room
 from facetmark_components.gold_standard.source_terms import is_unfair
 
 _PIECE = 1 << 19
+_LARGEST_SLICE = 3_000_000
 
 
 class GoldStandard(Component):
@@ -54,6 +56,7 @@ class GoldStandard(Component):
             case SendGold():
                 with self._path.open("rb") as stream:
                     while piece := stream.read(_PIECE):
+                        self.mailbox.bus.await_room(control_queues(self.mailbox.session)["evaluation"])
                         self.mailbox.send("evaluation", Gold(blob=piece, last=False))
                 self.mailbox.send("evaluation", Gold(last=True))
         return None
@@ -78,6 +81,10 @@ class GoldStandard(Component):
 
     def _solve_imported(self, order: OpenWorkload, tasks: list[Task], claims: dict[str, Claim]) -> Workload:
         oxigraph = Oxigraph()
+        if order.dataset.triples > oxigraph_room():
+            raise InputError(
+                f"Only Oxigraph can answer your queries, and it has room for about {oxigraph_room():,} triples."
+            )
         for piece in self._data():
             oxigraph.load(piece)
         solved: list[SolvedTask] = []
@@ -96,11 +103,22 @@ class GoldStandard(Component):
         )
 
     def _solve_faceted(self, order: OpenWorkload, source: DrawnWorkload | ImportedWorkload) -> Workload:
-        oxigraph = Oxigraph()
+        oxigraph, room, sliced = Oxigraph(), oxigraph_room(), list[bytes]()
+        fits = order.dataset.triples <= room or order.check == "none"
+        if not fits and order.check == "all":
+            raise InputError(
+                f"Oxigraph has room for about {room:,} triples here, so it cannot confirm every gold answer. "
+                "Add --gold-check sample."
+            )
+        slice_size = min(room, _LARGEST_SLICE)
 
         def pieces() -> Iterator[bytes]:
+            seen = 0
             for piece in self._data():
-                if order.check != "none":
+                if not fits and seen < slice_size:
+                    sliced.append(piece)
+                    seen += piece.count(b"\n")
+                elif fits and order.check != "none":
                     oxigraph.load(piece)
                 if entailment and entailment.entailed:
                     kept.append(piece)
@@ -115,7 +133,14 @@ class GoldStandard(Component):
         solved = [found for task in drawn.tasks if (found := faceted.solve(task, engine, max_rows))]
         if all(found.task.warmup for found in solved):
             raise InputError(f"Every task has an answer of more than {max_rows:,} rows. Raise --max-rows.")
-        checked = faceted.to_confirm(solved, order.check)
+        checked, warnings = faceted.to_confirm(solved, order.check), drawn.warnings
+        del engine, told
+        if sliced:
+            checked = faceted.on_slice(checked, sliced, oxigraph)
+            warnings += (
+                f"The data is too large for Oxigraph, so it confirmed no gold answer. It agrees with the engine on "
+                f"{len(checked)} of the tasks over about the first {slice_size:,} triples.",
+            )
         for done, task in enumerate(checked):
             self.mailbox.progress("Confirming gold answers", done, len(checked))
             faceted.confirm(task, oxigraph)
@@ -125,10 +150,10 @@ class GoldStandard(Component):
             order.dataset,
             kind=source.kind,
             seed=getattr(source.settings if isinstance(source, ExploreWorkload) else source, "seed", None),
-            gold=GoldInfo(made_by="engine", check=order.check, confirmed=len(checked)),
+            gold=GoldInfo(made_by="engine", check=order.check if fits else "none", confirmed=len(checked) * fits),
             too_large=len(drawn.tasks) - len(solved),
             missing_chokepoints=drawn.missing_chokepoints,
-            warnings=imported.warnings(solved) if isinstance(source, ImportedWorkload) else drawn.warnings,
+            warnings=imported.warnings(solved) if isinstance(source, ImportedWorkload) else warnings,
         )
 
     def _have_drawn(self, engine: Engine, told: Engine) -> Drawn:

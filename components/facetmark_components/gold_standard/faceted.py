@@ -69,6 +69,14 @@ def to_confirm(tasks: list[SolvedTask], check: GoldCheck) -> list[SolvedTask]:
     return sample
 
 
+def on_slice(tasks: list[SolvedTask], pieces: list[bytes], oxigraph: Oxigraph) -> list[SolvedTask]:
+    """Load a part of the data into Oxigraph, and give the engine's answers on that same part."""
+    engine = Engine(pieces)
+    for piece in pieces:
+        oxigraph.load(piece)
+    return [found for solved in tasks if (found := solve(solved.task, engine))]
+
+
 def confirm(solved: SolvedTask, oxigraph: Oxigraph) -> None:
     """Fail unless Oxigraph's answer to the task's SPARQL has the same rows."""
     ours, theirs = solved.expected, oxigraph.select(solved.task.sparql)

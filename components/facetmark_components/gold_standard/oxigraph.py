@@ -1,8 +1,17 @@
 """Oxigraph in this process, as the gold standard's SPARQL engine."""
 
+import psutil
 from pyoxigraph import QueryResultsFormat, QuerySolutions, RdfFormat, Store
 
 from facetmark.rdf.answers import Answer, read_answer
+
+# Oxigraph takes about 760 of these, and the engine the rest.
+_BYTES_PER_TRIPLE = 1200
+
+
+def oxigraph_room() -> int:
+    """How many triples fit into this machine's memory."""
+    return psutil.virtual_memory().total // _BYTES_PER_TRIPLE
 
 
 class Oxigraph:

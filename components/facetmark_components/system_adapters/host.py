@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import orjson
 
-from facetmark.errors import describe
+from facetmark.errors import PlatformFault, describe
 from facetmark.facets.codec import request_from_json
 from facetmark.rdf.answers import Answer, write_answer
 from facetmark.wire import mocha
@@ -37,7 +37,7 @@ class History(NamedTuple):
 def run_host(launch: Launch, deadline: "memoryview[float]", history: History) -> int:
     """Serve until the run ends, and return the exit status."""
     try:
-        with connect(os.environ[BUS_VARIABLE]) as bus:
+        with connect(os.environ[BUS_VARIABLE], heartbeats=False) as bus:
             host = _Host(bus, os.environ[SESSION_VARIABLE], launch, deadline, history)
             try:
                 host.serve()
@@ -77,7 +77,10 @@ class _Host:
                 adapter.restart(data)
                 self._report()
             else:
-                self._receive_data(data)
+                try:
+                    self._receive_data(data)
+                except OSError as error:
+                    raise PlatformFault(f"the data cannot be written for the system: {error.strerror}.") from None
                 adapter.load(data)
                 self.say(Command.BULK_LOADING_FINISHED)
                 self._report(version=adapter.version and str(adapter.version), triples=adapter.count_triples())
@@ -89,7 +92,7 @@ class _Host:
                 adapter.close()
 
     def _receive_data(self, path: Path) -> None:
-        self._bus.listen(self._queues.data)
+        self._bus.listen(self._queues.data, paced=True)
         self.say(Command.SYSTEM_READY)
         received, announced = 0, None
         with path.open("wb") as stream:
@@ -97,10 +100,8 @@ class _Host:
                 if delivery.source == self._queues.data:
                     stream.write(mocha.decode_data(delivery.body))
                     received += 1
-                elif (command := mocha.decode_command(self._session, delivery.body)) and command[
-                    0
-                ] == Command.BULK_SENT:
-                    announced = mocha.decode_bulk(command[1])
+                elif command := mocha.decode_command(self._session, delivery.body):
+                    announced = mocha.decode_bulk(command[1]) if command[0] == Command.BULK_SENT else announced
 
     def _answer_tasks(self, adapter: Adapter) -> None:
         threads = ThreadPoolExecutor(self._launch.users) if self._launch.users > 1 else None

@@ -16,7 +16,7 @@ from typing import NoReturn
 import psutil
 
 from facetmark.wire.adapter import ADAPTER_VARIABLE
-from facetmark.wire.lifetime import end_with_controller
+from facetmark.wire.lifetime import FROZEN, FROZEN_AFTER, end_with_controller
 from facetmark_components.system_adapters.host import History, run_host
 from facetmark_components.system_adapters.launch import Launch
 from facetmark_components.system_adapters.usage import Usage, tree_usage
@@ -38,10 +38,16 @@ def main() -> NoReturn:
         child = os.fork()
         if not child:
             os._exit(run_host(launch, deadline, history))
-        abandoned = None
+        abandoned, last_running = None, time.monotonic()
         while not (ended := os.waitpid(child, os.WNOHANG))[0]:
             time.sleep(_INTERVAL)
             abandoned = abandoned or _abandon_if_overdue(child, deadline)
+            if not os.waitid(os.P_PID, child, os.WSTOPPED | os.WEXITED | os.WNOHANG | os.WNOWAIT):
+                last_running = time.monotonic()
+            elif time.monotonic() - last_running > FROZEN_AFTER:
+                print(f"its process {FROZEN}", file=sys.stderr, flush=True)
+                os.kill(child, signal.SIGKILL)
+                os._exit(1)
         if not abandoned:
             _end_like(os.waitstatus_to_exitcode(ended[1]))
         history = History(history.restarts + 1, history.usage.then(abandoned))

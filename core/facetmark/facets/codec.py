@@ -86,7 +86,7 @@ def request_from_json(document: Json) -> Request:
 def _malformed() -> Iterator[None]:
     try:
         yield
-    except (KeyError, TypeError, AttributeError) as error:
+    except (KeyError, TypeError, AttributeError, ValueError, RecursionError) as error:
         raise InputError(f"The query is malformed ({describe(error)}).") from None
 
 

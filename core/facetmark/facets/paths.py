@@ -7,11 +7,15 @@ from typing import NamedTuple
 
 from pyoxigraph import NamedNode
 
+from facetmark.errors import InputError
 from facetmark.rdf.terms import checked_iri
 from facetmark.rdf.vocabulary import OWN
 
 #: These stand in a step for one edge of any predicate but `rdf:type`, and for one or more such edges.
 NEXT, REACHABLE = OWN + "next", OWN + "reachable"
+
+
+LONGEST_PATH = 64
 
 
 class Step(NamedTuple):
@@ -35,6 +39,10 @@ class FacetPath:
     """
 
     steps: tuple[Step, ...] = ()
+
+    def __post_init__(self) -> None:
+        if len(self.steps) > LONGEST_PATH:
+            raise InputError(f"A path has at most {LONGEST_PATH} steps.")
 
     def forward(self, predicate: str | NamedNode, *, alias: str = "") -> FacetPath:
         """On to the objects of the predicate."""

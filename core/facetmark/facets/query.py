@@ -39,6 +39,7 @@ from facetmark.rdf.vocabulary import GEO, TYPE
 C = TypeVar("C", bound=Constraint)
 #: Starts the alias of the node that `equals_all` gives each value.
 EACH = "="
+_DEEPEST = 16
 
 
 @dataclass(frozen=True)
@@ -197,7 +198,15 @@ def _branches(queries: tuple[FacetedQuery, ...]) -> tuple[tuple[Constraint, ...]
         branches.add(query.constraints)
     if not branches or () in branches:
         raise InputError("Give at least one branch, and each with a class or a constraint.")
+    if max(map(_depth, branches)) >= _DEEPEST:
+        raise InputError(f"Branches nest at most {_DEEPEST} deep.")
     return tuple(sorted(branches, key=repr))
+
+
+def _depth(constraints: tuple[Constraint, ...]) -> int:
+    return max(
+        (1 + _depth(branch) for c in constraints if isinstance(c, AnyOf | NoneOf) for branch in c.branches), default=0
+    )
 
 
 def _terms(path: FacetPath, values: Iterable[TermLike], earlier: tuple[str, ...]) -> tuple[str, ...]:

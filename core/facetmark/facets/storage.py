@@ -12,6 +12,7 @@ from pyoxigraph import BlankNode, Literal, NamedNode, RdfFormat, Triple, seriali
 
 from facetmark.errors import InputError, describe
 from facetmark.facets.codec import Json, query_from_json, query_to_json
+from facetmark.facets.paths import LONGEST_PATH
 from facetmark.facets.query import FacetedQuery
 from facetmark.files import plain_suffix, read_text, write_whole
 from facetmark.rdf.reading import FORMATS, read_file
@@ -19,7 +20,6 @@ from facetmark.rdf.terms import parse_term
 from facetmark.rdf.vocabulary import OWN, TYPE, XSD
 
 _FORMAT, _VERSION = "facetmark-query", 1
-_LONGEST_PATH = 1000
 
 
 def save_query(query: FacetedQuery, path: str | os.PathLike[str]) -> None:
@@ -45,7 +45,7 @@ def load_query(path: str | os.PathLike[str]) -> FacetedQuery:
         raise InputError(f"{path}, line {error.lineno}: not valid JSON: {error.msg}.") from None
     except (IndexError, AttributeError, ValueError, RecursionError) as error:
         raise InputError(f"{path}: the query is incomplete ({describe(error)}).") from None
-    if document.get("format") != _FORMAT or type(document.get("version")) is not int:
+    if not isinstance(document, dict) or document.get("format") != _FORMAT or type(document.get("version")) is not int:
         raise InputError(f"{path}: holds no faceted query that Facetmark saved.")
     if document["version"] != _VERSION:
         raise InputError(f"{path}: is a query of version {document['version']}. Upgrade Facetmark to read it.")
@@ -111,8 +111,8 @@ def _from_triples(path: Path) -> Json:
     def steps(term: Any) -> list[Json]:
         found: list[Json] = []
         while term != NamedNode(OWN + "root"):
-            if len(found) == _LONGEST_PATH:
-                raise ValueError("a path does not start at the root")
+            if len(found) > LONGEST_PATH:
+                raise ValueError(f"a path does not reach the root within {LONGEST_PATH} steps")
             node = nodes[term]
             alias = "".join(name.value for name in node["alias"])
             found.append(

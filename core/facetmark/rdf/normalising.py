@@ -1,9 +1,10 @@
 """Turning users' files into one set of N-Triples lines that every store reads alike."""
 
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, field
 from functools import partial
+from itertools import islice
 from pathlib import Path
 
 from pyoxigraph import Quad
@@ -11,8 +12,9 @@ from pyoxigraph import Quad
 from facetmark.errors import InputError
 from facetmark.rdf import values
 from facetmark.rdf.dataset import DatasetInfo, TripleHasher
-from facetmark.rdf.reading import find_files, read_file
+from facetmark.rdf.reading import find_files, read_data
 from facetmark.rdf.skolem import skolem_names
+from facetmark.rdf.sorting import SortedLines
 from facetmark.rdf.terms import is_typed
 from facetmark.rdf.view import View, apply_view
 
@@ -21,7 +23,7 @@ _LINES_PER_PIECE = 20_000
 
 @dataclass
 class _Triples:
-    lines: set[str] = field(default_factory=set)
+    lines: SortedLines = field(default_factory=SortedLines)
     with_blank_nodes: dict[tuple[str, str, str], None] = field(default_factory=dict)
     #: The typed literals of each predicate, as the source spells them.
     literals: defaultdict[str, set[str]] = field(default_factory=lambda: defaultdict(set))
@@ -31,34 +33,49 @@ class NormalisedData:
     """Graphs merged, duplicates removed, blank nodes skolemised, literals canonical, lines sorted."""
 
     def __init__(
-        self, paths: Iterable[Path], on_progress: Callable[[int], None] = lambda _: None, view: View | None = None
+        self,
+        paths: Iterable[Path],
+        on_progress: Callable[[int], None] = lambda _: None,
+        view: View | None = None,
+        *,
+        skip_bad_lines: bool = False,
     ) -> None:
         paths = list(paths)
         files, _ = find_files(paths)
-        self._on_progress = on_progress
+        self._on_progress, self._view = on_progress, view or View()
         self._canonical: dict[str, str] = {}
-        self._all = _Triples()
+        self._all, self._read = _Triples(), 0
+        self._warnings: list[str] = []
+        self._hasher: TripleHasher | None = None
         for number, path in enumerate(files):
-            self._merge(read_file(path, partial(self._collect, path, number)))
+            found, warnings = read_data(path, partial(self._collect, path, number), skip_bad_lines=skip_bad_lines)
+            self._merge(found)
+            self._warnings += warnings
         names = skolem_names(self._all.with_blank_nodes)
         self._blank_nodes = len(names)
-        self._all.lines.update(f"{names.get(s, s)} {p} {names.get(o, o)} .\n" for s, p, o in self._all.with_blank_nodes)
-        self._view = view or View()
-        self._view_warnings = tuple(apply_view(self._view, self._all.lines))
+        skolemised = (f"{names.get(s, s)} {p} {names.get(o, o)} .\n" for s, p, o in self._all.with_blank_nodes)
+        self._all.lines.fresh.update(skolemised)
+        if self._view != View():  # Its patterns need all the data at once.
+            lines, self._all.lines = self._all.lines, SortedLines()
+            self._all.lines.fresh.update(lines)
+            self._warnings += apply_view(self._view, self._all.lines.fresh)
         if not self._all.lines:
-            raise InputError(f"{', '.join(map(str, paths))}: there are no triples in the data.")
-        self._lines = sorted(self._all.lines)
-        self._all.lines.clear()
+            raise InputError(
+                " ".join([f"{', '.join(map(str, paths))}: there are no triples in the data.", *self._warnings])
+            )
 
     def pieces(self) -> Iterator[bytes]:
         """The N-Triples, cut at line ends."""
-        for start in range(0, len(self._lines), _LINES_PER_PIECE):
-            yield "".join(self._lines[start : start + _LINES_PER_PIECE]).encode()
+        lines, hasher = iter(self._all.lines), TripleHasher()
+        while piece := "".join(islice(lines, _LINES_PER_PIECE)).encode():
+            hasher.add(piece)
+            yield piece
+        self._hasher = hasher
 
     def info(self) -> DatasetInfo:
-        hasher = TripleHasher()
-        for piece in self.pieces():
-            hasher.add(piece)
+        deque(() if self._hasher else self.pieces(), maxlen=0)
+        hasher = self._hasher
+        assert hasher, "the pieces have been gone through"
         spellings = defaultdict(list)
         for text, canonical in self._canonical.items():
             spellings[canonical].append(text)
@@ -76,7 +93,7 @@ class NormalisedData:
             merged_predicates=self._using({t for texts in spellings.values() if texts[1:] for t in texts}),
             oversized_predicates=self._using(oversized),
             viewed_predicates=(*self._view.derive, *self._view.hide),
-            warnings=self._view_warnings
+            warnings=tuple(self._warnings)
             + tuple(
                 f"The data has {what}: {len(found):,}, such as {min(found)[:120]}. {effect}"
                 for found, what, effect in remarks
@@ -105,13 +122,15 @@ class NormalisedData:
                 subject, obj = (f"_{file_number}{t}" if t[0] == "_" else t for t in (subject, obj))
                 found.with_blank_nodes[subject, predicate, obj] = None
             else:
-                found.lines.add(f"{subject} {predicate} {obj} .\n")
+                found.lines.fresh.add(f"{subject} {predicate} {obj} .\n")
             if not count % 50_000:
-                self._on_progress(len(self._all.lines) + count)
+                self._read += 50_000
+                self._on_progress(self._read)
+                found.lines.settle()
         return found
 
     def _merge(self, found: _Triples) -> None:
-        self._all.lines |= found.lines
+        self._all.lines.take(found.lines)
         self._all.with_blank_nodes |= found.with_blank_nodes
         for predicate, literals in found.literals.items():
             self._all.literals[predicate] |= literals

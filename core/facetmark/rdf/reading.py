@@ -9,6 +9,7 @@ from pyoxigraph import Quad, RdfFormat, parse
 
 from facetmark.errors import InputError
 from facetmark.files import files_below, not_utf8, open_utf8, plain_suffix
+from facetmark.rdf.mending import LINE_FORMATS, Mender
 from facetmark.rdf.vocabulary import DEFAULT_BASE
 
 T = TypeVar("T")
@@ -30,6 +31,8 @@ FORMATS = {
     ".json": RdfFormat.JSON_LD,
 }
 _XML = re.compile(rb"\s*(<\?xml|<!--|<!DOCTYPE|<[\w.:-]+\s+(xmlns|xml:|[\w:]+=))")
+_ENTITY = re.compile(rb"""<!ENTITY\s+(?:%\s*)?(\S+)\s+(["'])(.*?)\2""", re.DOTALL)
+_LONGEST_ENTITY, _LONGEST_DOCTYPE = 4096, 1 << 20
 _HTML = re.compile(rb"\s*(<!DOCTYPE\s+html|<html[\s>])", re.IGNORECASE)
 _JSON = re.compile(rb'\s*(\[\s*)?\{\s*"')
 
@@ -57,15 +60,70 @@ def find_files(paths: Iterable[Path]) -> tuple[list[Path], list[Path]]:
 
 def read_file(path: Path, consume: Callable[[Iterator[Quad]], T]) -> T:
     """Hand the file's quads to `consume`, which starts afresh if the extension turns out to be wrong."""
+    try:
+        return _strictly(path, consume)
+    except _Unparsed as failure:
+        raise _explain(path, failure.syntax, failure.error) from None
+
+
+def read_data(path: Path, consume: Callable[[Iterator[Quad]], T], *, skip_bad_lines: bool) -> tuple[T, list[str]]:
+    """Like `read_file`, for a dump that may have flaws. Also returns what was done about them."""
+    try:
+        return _strictly(path, consume), []
+    except _Unparsed as failure:
+        syntax, error = failure.syntax, failure.error
+    named, mender = FORMATS.get(plain_suffix(path)), Mender(path)
+    if skip_bad_lines and named in LINE_FORMATS:
+        with open_utf8(path) as stream:
+            return consume(mender.good_lines(stream, RdfFormat.N_QUADS)), mender.warnings()
+    if "IRI" in error.msg:
+        try:
+            with open_utf8(path) as stream:
+                return consume(mender.quads(stream, syntax)), mender.warnings()
+        except SyntaxError as other:
+            error = other if other.lineno else error
+    advice = " To leave out such lines, add --skip-bad-lines." if named in LINE_FORMATS else ""
+    advice = advice or " Lines can be skipped only in .nt and .nq files." * skip_bad_lines
+    raise InputError(f"{_explain(path, syntax, error)}{advice}")
+
+
+class _Unparsed(Exception):
+    def __init__(self, syntax: RdfFormat, error: SyntaxError) -> None:
+        self.syntax, self.error = syntax, error
+
+
+def _strictly(path: Path, consume: Callable[[Iterator[Quad]], T]) -> T:
     failures = []
     for syntax in _likely_formats(path):
         try:
             with open_utf8(path) as stream:
                 return consume(parse(stream, syntax, base_iri=DEFAULT_BASE))
         except SyntaxError as error:
-            failures.append((syntax, error))
+            failures.append(_Unparsed(syntax, error))
+        except MemoryError:
+            raise InputError(f"{path}: has a term that is too long to read, or memory has run out.") from None
     # The syntax that got furthest is the one the file is written in.
-    raise _explain(path, *max(failures, key=lambda failure: failure[1].lineno or 0))
+    raise max(failures, key=lambda failure: failure.error.lineno or 0)
+
+
+def _require_modest_entities(path: Path) -> None:
+    """Entities that are made of entities can turn a kilobyte into gigabytes."""
+    with open_utf8(path) as stream:
+        head = stream.read(_LONGEST_DOCTYPE)
+    sizes: dict[bytes, int] = {}
+    for match in _ENTITY.finditer(head):
+        sizes[match[1]] = len(match[3]) + sum(
+            sizes.get(name, 1) - len(name) - 2 for name in re.findall(rb"&([^;&]+);", match[3])
+        )
+        if sizes[match[1]] > _LONGEST_ENTITY:
+            line = head.count(b"\n", 0, match.start()) + 1
+            raise InputError(f"{path}, line {line}: an XML entity expands to over {_LONGEST_ENTITY:,} characters.")
+    if (
+        len(head) == _LONGEST_DOCTYPE
+        and b"<!DOCTYPE" in head
+        and not re.search(rb"<[\w.:-]+\s+xml", _ENTITY.sub(b"", head))
+    ):
+        raise InputError(f"{path}: its DOCTYPE is longer than {_LONGEST_DOCTYPE:,} bytes.")
 
 
 def _likely_formats(path: Path) -> list[RdfFormat]:
@@ -73,6 +131,8 @@ def _likely_formats(path: Path) -> list[RdfFormat]:
         head = stream.read(4096)
     if _HTML.match(head):
         raise InputError(f"{path}: is an HTML page, not RDF. Was it saved from a link to the data?")
+    if _XML.match(head) or FORMATS.get(plain_suffix(path)) == RdfFormat.RDF_XML:
+        _require_modest_entities(path)
     if _XML.match(head):
         return [RdfFormat.RDF_XML]
     if _JSON.match(head):

@@ -6,6 +6,8 @@ Oxigraph judges a query's syntax but shows no syntax tree, and rdflib's tree has
 import re
 from typing import NamedTuple
 
+from facetmark.errors import InputError
+
 _NAME_CHARACTER = r"(?:[\w\-:%\u00b7\u0300-\u036f\u203f\u2040]|\\.)"
 _TOKEN = re.compile(
     "|".join(
@@ -26,6 +28,7 @@ _TOKEN = re.compile(
 )
 # In `?a<?b&&?c>1` the middle is no IRI.
 _COMPARISON = re.compile(r"<(?![A-Za-z][\w+.-]*:[^&()]*>|[A-Za-z][\w+.-]*://)[^>]*(&&|[(),])")
+DEEPEST = 64
 _OPERANDS = ("variable", "number", "string", "language", "iri", "name")
 
 
@@ -62,4 +65,8 @@ def tokenise(text: str) -> list[Token]:
         tokens.append(Token(kind, piece, start, position, within))
         if piece in ("(", "[", "{"):
             within += piece
+            if len(within) > DEEPEST:  # Oxigraph's parser would overflow its stack.
+                raise InputError(
+                    f"Line {text.count(chr(10), 0, start) + 1} of the query nests brackets over {DEEPEST} deep."
+                )
     return tokens

@@ -30,14 +30,22 @@ class Delivery(NamedTuple):
     arrived: float
     #: Sends a reply, if the sender asked for one.
     reply: Callable[[bytes], None] | None = None
+    #: For the bus itself, which calls it when the message is received.
+    acknowledge: Callable[[], None] | None = None
 
 
 class Bus(ABC):
     """Messages from one sender to one queue keep their order. Any thread may send; one receives."""
 
+    #: Called again and again while a listener takes nothing. It may raise to give up, but must not send.
+    while_stalled: Callable[[], None] | None = None
+
     @abstractmethod
-    def listen(self, queue: str) -> None:
-        """Receive what is sent to the queue."""
+    def listen(self, queue: str, *, paced: bool = False) -> None:
+        """Receive what is sent to the queue. If `paced`, only a few messages are fetched ahead of `receive`."""
+
+    def await_room(self, queue: str) -> None:  # noqa: B027 - without a broker, `send` itself waits
+        """Wait until a paced listener has nearly caught up."""
 
     @abstractmethod
     def subscribe(self, exchange: str) -> None:
@@ -72,8 +80,11 @@ class Bus(ABC):
         self.close()
 
 
-def connect(url: str, system_url: str | None = None) -> Bus:
-    """`unix:FOLDER` is the embedded bus; `amqp://` and `amqps://` are RabbitMQ."""
+def connect(url: str, system_url: str | None = None, *, heartbeats: bool = True) -> Bus:
+    """`unix:FOLDER` is the embedded bus; `amqp://` and `amqps://` are RabbitMQ.
+
+    A process whose native code may hold the interpreter for minutes cannot promise `heartbeats`.
+    """
     # Imported here so that the embedded bus does not pay for pika's start-up.
     if url.startswith(EMBEDDED_SCHEME):
         from facetmark.wire.embedded import EmbeddedBus
@@ -81,4 +92,4 @@ def connect(url: str, system_url: str | None = None) -> Bus:
         return EmbeddedBus(Path(url.removeprefix(EMBEDDED_SCHEME)))
     from facetmark.wire.rabbit import RabbitBus
 
-    return RabbitBus(url, system_url)
+    return RabbitBus(url, system_url, heartbeats=heartbeats)

@@ -58,7 +58,7 @@ class Component(ABC):
         end_with_controller()
         status = 0
         try:
-            with connect(os.environ[BUS_VARIABLE], os.environ.get(SYSTEM_BUS_VARIABLE)) as bus:
+            with connect(os.environ[BUS_VARIABLE], os.environ.get(SYSTEM_BUS_VARIABLE), heartbeats=False) as bus:
                 mailbox = Mailbox(bus, os.environ[SESSION_VARIABLE], cls.role)
                 try:
                     cls(mailbox, Path(os.environ[FOLDER_VARIABLE])).serve()

@@ -64,7 +64,7 @@ class EmbeddedBus(Bus):
         self._sending = threading.Lock()
         self._reading = threading.Lock()
 
-    def listen(self, queue: str) -> None:
+    def listen(self, queue: str, *, paced: bool = False) -> None:
         self._bind(self._address(queue), queue)
 
     def subscribe(self, exchange: str) -> None:
@@ -165,7 +165,11 @@ class EmbeddedBus(Bus):
         # The listener may be stuck sending to us, so take in its messages while it is not taking ours.
         room = select.poll()
         room.register(connection, select.POLLOUT)
-        if not room.poll(10) and self._reading.acquire(blocking=False):
+        if room.poll(10):
+            return
+        if self.while_stalled:
+            self.while_stalled()
+        if self._reading.acquire(blocking=False):
             try:
                 while self._read(1) and not room.poll(0):
                     pass

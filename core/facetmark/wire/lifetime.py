@@ -8,6 +8,10 @@ import threading
 LIFELINE_VARIABLE = "FACETMARK_LIFELINE"
 
 
+#: A process that is stopped for this many seconds counts as dead, and this follows its name.
+FROZEN_AFTER, FROZEN = 1.0, "was frozen."
+
+
 def end_with_controller() -> None:
     """Once the lifeline closes, kill this process's group, which the runner made for it alone."""
     if LIFELINE_VARIABLE not in os.environ:

@@ -44,7 +44,7 @@ class Mailbox:
         self._sender = os.urandom(_SENDER)
         self._partial: defaultdict[bytes, list[bytes]] = defaultdict(list)
         self._last_progress = ("", -math.inf)
-        bus.listen(self._own)
+        bus.listen(self._own, paced=role in ("gold_standard", "evaluation"))
 
     def send(self, to: Role, message: Message) -> None:
         data = encode(message)

@@ -60,9 +60,12 @@ class TransportSettings(BaseModel, frozen=True):
 
 class PrepareDataset(Message, frozen=True):
     source: TransportSettings | list[Path]
-    view: View
+    view: View = View()
     #: None leaves the data as it is. Else its own axioms and those of these files are applied.
     ontology: list[Path] | None = None
+    skip_bad_lines: bool = False
+    #: How many processes generate. The data does not depend on it.
+    generators: int = 1
 
 
 class DatasetReady(Message, frozen=True):

@@ -15,24 +15,32 @@ from facetmark.wire.bus import Bus, BusError, Delivery
 
 # While the broker is short of memory or disk it takes no messages, and a sender would wait for ever.
 _BLOCKED_SECONDS = 60
+# How many paced messages wait in the broker, and again in their listener.
+_WINDOW = 8
 _SYSTEM_SIDE = "hobbit."
 
 
 class RabbitBus(Bus):
-    def __init__(self, url: str, system_url: str | None = None) -> None:
+    def __init__(self, url: str, system_url: str | None = None, *, heartbeats: bool = True) -> None:
         """With `system_url`, HOBBIT's queues and exchange are there, and only our own are at `url`."""
         self._inbox: SimpleQueue[Delivery | BusError] = SimpleQueue()
-        self._ours = self._theirs = BrokerLink(url, self._inbox)
+        self._unchecked = 0
+        self._ours = self._theirs = BrokerLink(url, self._inbox, heartbeats=heartbeats)
         if system_url:
             try:
-                self._theirs = BrokerLink(system_url, self._inbox)
+                self._theirs = BrokerLink(system_url, self._inbox, heartbeats=heartbeats)
             except BusError:
                 self._ours.close()
                 raise
 
-    def listen(self, queue: str) -> None:
+    def listen(self, queue: str, *, paced: bool = False) -> None:
         with self._link(queue) as link:
-            link.consume(link.queue(queue), queue)
+            link.consume(link.queue(queue), queue, paced=paced)
+
+    def await_room(self, queue: str) -> None:
+        self._unchecked = (self._unchecked + 1) % _WINDOW
+        while not self._unchecked and (self._state(queue).message_count or 0) > _WINDOW:
+            time.sleep(0.01)
 
     def subscribe(self, exchange: str) -> None:
         with self._link(exchange) as link:
@@ -56,11 +64,12 @@ class RabbitBus(Bus):
         if isinstance(delivery, BusError):
             self._inbox.put(delivery)
             raise delivery
+        if delivery.acknowledge:
+            delivery.acknowledge()
         return delivery
 
     def has_listener(self, queue: str) -> bool:
-        with self._link(queue) as link:
-            return bool(link.channel.queue_declare(queue, auto_delete=True).method.consumer_count)
+        return bool(self._state(queue).consumer_count)
 
     def discard(self, queues: Iterable[str]) -> None:
         for queue in queues:
@@ -71,6 +80,10 @@ class RabbitBus(Bus):
         for link in {self._ours, self._theirs}:
             link.close()
 
+    def _state(self, queue: str) -> Any:
+        with self._link(queue) as link:
+            return link.channel.queue_declare(queue, auto_delete=True).method
+
     def _link(self, name: str) -> "BrokerLink":
         return self._theirs if name.startswith(_SYSTEM_SIDE) else self._ours
 
@@ -78,7 +91,7 @@ class RabbitBus(Bus):
 class BrokerLink:
     """One connection. Within its `with` block, pika's errors become ours."""
 
-    def __init__(self, url: str, inbox: SimpleQueue[Delivery | BusError]) -> None:
+    def __init__(self, url: str, inbox: SimpleQueue[Delivery | BusError], *, heartbeats: bool = True) -> None:
         self._inbox = inbox
         self._queues: set[str] = set()
         self._exchanges: set[str] = set()
@@ -87,6 +100,7 @@ class BrokerLink:
         try:
             parameters = pika.URLParameters(url)
             parameters.blocked_connection_timeout = parameters.blocked_connection_timeout or _BLOCKED_SECONDS
+            parameters.heartbeat = parameters.heartbeat if heartbeats else 0
             self._broker = f"the broker at {parameters.host}:{parameters.port}"
             self._connection = pika.Connection(parameters)
             self.channel = self._connection.channel()
@@ -114,16 +128,23 @@ class BrokerLink:
             self._exchanges.add(name)
         return name
 
-    def consume(self, queue: str, source: str) -> None:
-        def deliver(_channel: Any, _method: Any, properties: pika.BasicProperties, body: bytes) -> None:
+    def consume(self, queue: str, source: str, *, paced: bool = False) -> None:
+        def deliver(_channel: Any, method: Any, properties: pika.BasicProperties, body: bytes) -> None:
             reply = partial(self._reply, properties) if properties.reply_to else None
-            self._inbox.put(Delivery(source, body, time.monotonic(), reply))
+            acknowledge = partial(self._acknowledge, method.delivery_tag) if paced else None
+            self._inbox.put(Delivery(source, body, time.monotonic(), reply, acknowledge))
 
-        self.channel.basic_consume(queue, deliver, auto_ack=True)
+        if paced:
+            self.channel.basic_qos(prefetch_count=_WINDOW)
+        self.channel.basic_consume(queue, deliver, auto_ack=not paced)
 
     def close(self) -> None:
         with contextlib.suppress(AMQPError, OSError):
             self._connection.close(timeout=5)
+
+    def _acknowledge(self, tag: int) -> None:
+        with self:
+            self.channel.basic_ack(tag)
 
     def _reply(self, request: pika.BasicProperties, body: bytes) -> None:
         with self:

@@ -93,7 +93,10 @@ def _split(path: Path, task_id: str) -> Iterator[_Source]:
 
 def _read_query(source: _Source) -> tuple[str, dict[str, Any]]:
     """The name of the query's scenario, if it gives one, and the fields of its task."""
-    query = QueryText("\n".join(text for _, text in source.lines))
+    try:
+        query = QueryText("\n".join(text for _, text in source.lines))
+    except InputError as error:
+        raise InputError(f"{source.path}: {error}") from None
     variables = _check(source, query)
     scenario, extensions = "", query.compared_extensions()
     chokepoints: set[int] = set()

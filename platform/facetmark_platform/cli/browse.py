@@ -24,6 +24,7 @@ def browse(
     ontology: options.Ontology = None,
     derive: options.Derive = None,
     hide: options.Hide = None,
+    skip_bad_lines: options.SkipBadLines = None,
     triples: options.Triples = None,
     seed: options.Seed = None,
     workload: Annotated[str | None, typer.Option(metavar="KIND|FILE", help="Scenarios to step through.")] = None,
@@ -58,7 +59,11 @@ def browse(
         "workload": workload,
     }
     plan, home = (
-        make_plan(load_settings(None, flags | {"data": None if url else data, "gold_check": "none"})),
+        make_plan(
+            load_settings(
+                None, flags | {"data": None if url else data, "gold_check": "none", "skip_bad_lines": skip_bad_lines}
+            )
+        ),
         Home.from_environment(),
     )
     title = ", ".join(name.partition("?")[0] for name in data or ["generated transport data"])

@@ -25,6 +25,7 @@ def data(
     routes: options.Routes = None,
     days: options.Days = None,
     delay_chance: options.DelayChance = None,
+    generators: options.Generators = None,
 ) -> None:
     """Write the transport dataset as N-Triples. The same settings give the same bytes."""
     flags = {name: value for name, value in locals().items() if name not in ("output", "file")}
@@ -38,7 +39,7 @@ def data(
     if settings.data:
         raise InputError(f"{file}: names data files, so there is nothing to generate.")
     with ProgressDisplay() as display:
-        written = write_transport(transport_settings(settings), output, display.progress)
+        written = write_transport(transport_settings(settings), output, display.progress, settings.generators)
     typer.echo(f"Wrote {written:,} triples to {output}.", err=True)
 
 
@@ -50,12 +51,14 @@ def workload(
     ontology: options.Ontology = None,
     derive: options.Derive = None,
     hide: options.Hide = None,
+    skip_bad_lines: options.SkipBadLines = None,
     triples: options.Triples = None,
     seed: options.Seed = None,
     stops: options.Stops = None,
     routes: options.Routes = None,
     days: options.Days = None,
     delay_chance: options.DelayChance = None,
+    generators: options.Generators = None,
     workload: options.Workload = None,
     scenarios: options.Scenarios = None,
     warmup: options.Warmup = None,

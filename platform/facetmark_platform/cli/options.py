@@ -57,3 +57,7 @@ Site = Annotated[
 ]
 Host = Annotated[str, typer.Option(metavar="ADDRESS", help="Where to listen.")]
 Port = Annotated[int, typer.Option(min=0, max=65535, metavar="N", help="0 takes any free one.")]
+Generators = Annotated[Flag, option("N", "Processes that generate the data. It is the same for any number.", "Data")]
+SkipBadLines = Annotated[
+    bool | None, option("", "Leave out lines of .nt and .nq files that do not parse.", "Data", "--skip-bad-lines")
+]

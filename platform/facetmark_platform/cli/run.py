@@ -22,12 +22,14 @@ def run(
     ontology: options.Ontology = None,
     derive: options.Derive = None,
     hide: options.Hide = None,
+    skip_bad_lines: options.SkipBadLines = None,
     triples: options.Triples = None,
     seed: options.Seed = None,
     stops: options.Stops = None,
     routes: options.Routes = None,
     days: options.Days = None,
     delay_chance: options.DelayChance = None,
+    generators: options.Generators = None,
     workload: options.Workload = None,
     scenarios: options.Scenarios = None,
     warmup: options.Warmup = None,
@@ -66,11 +68,15 @@ def run(
     from facetmark_platform.results import exports, tables
 
     settings = load_settings(file, flags)
-    with ProgressDisplay() as display:
-        documents = list(run_experiments(settings, Home.from_environment(), display))
-    if settings.json_output:
-        write(exports.to_json(documents), None)
-    else:
-        show(tables.report(documents))
+    documents = []
+    try:
+        with ProgressDisplay() as display:
+            for document in run_experiments(settings, Home.from_environment(), display):
+                documents.append(document)
+    finally:
+        if documents and settings.json_output:
+            write(exports.to_json(documents), None)
+        elif documents:
+            show(tables.report(documents))
     errors = {document["error"] for document in documents} - {None}
     raise typer.Exit(130 if INTERRUPTED in errors else 1 if errors else 0)

@@ -28,7 +28,7 @@ class Stop(NamedTuple):
 
 def open_data(plan: Plan, home: Home, observer: Observer, index_depth: int | None) -> tuple[Source, tuple[str, ...]]:
     """The data as an experiment would have it, and the warnings about it."""
-    dataset = prepare(plan.data, home.cache, observer.progress, plan.view, plan.ontology)
+    dataset = prepare(plan.dataset_order, home.cache, observer.progress)
     observer.progress("Loading the data", 0, None)
     if index_depth:
         from facetmark.index.index import FacetIndex  # DuckDB is slow to import.

@@ -64,6 +64,8 @@ class Experiment:
         self._facts: dict[str, Any] = {}
         self._usage: dict[str, float] = {}
         self._hardware: dict[str, object] | None = None
+        self._phases: dict[str, float] = {}
+        self._phase_start = time.monotonic()
         self._answer_limit = 0
         self._warnings: list[str] = []
 
@@ -96,10 +98,14 @@ class Experiment:
         try:
             deployment.prestart_system()
             supervisor.start("data_generator", "gold_standard", "task_generator", "evaluation")
+            self._end_phase("start")
             dataset = self._prepare(supervisor)
+            self._end_phase("workload")
             deployment.start_system(self._answer_limit)
             self._load(supervisor, dataset)
+            self._end_phase("load")
             self._play(supervisor)
+            self._end_phase("run")
         except (FacetmarkError, KeyboardInterrupt) as error:
             dead = isinstance(error, KeyboardInterrupt) and supervisor.first_ended()
             self._save_answers(supervisor)
@@ -109,12 +115,20 @@ class Experiment:
         finally:
             self._usage, self._hardware = deployment.usage(), deployment.hardware()
             self._warnings += deployment.warnings()
+        supervisor.dismiss("task_generator")
         supervisor.wind_down(SYSTEM, partial(supervisor.mailbox.command, Command.TASK_GENERATION_FINISHED), 10)
         supervisor.tell("evaluation", self._score_order())
-        return supervisor.expect(Scores)
+        scores = supervisor.expect(Scores)
+        self._end_phase("score")
+        return scores
+
+    def _end_phase(self, name: str) -> None:
+        started, self._phase_start = self._phase_start, time.monotonic()
+        self._phases[name] = self._phase_start - started
 
     def _prepare(self, supervisor: Supervisor) -> DatasetInfo:
         self._dataset = dataset = prepare_dataset(supervisor, self._plan)
+        self._end_phase("dataset")
         ready = prepare_workload(supervisor, self._plan, dataset, self._system)
         self._workload = ready.workload
         # Generous, since a store may indent its JSON and escape every character.
@@ -214,6 +228,7 @@ class Experiment:
             "repetition": self._repetition,
             "load_seconds": self._load_seconds,
             "run_seconds": self._played and self._played.seconds,
+            "phase_seconds": self._phases,
             **self._used(),
             "restarts": self._facts.get("restarts", 0),
             "system_version": self._facts.get("version"),

@@ -8,6 +8,7 @@ from facetmark.rdf.reading import find_files
 from facetmark.rdf.view import View
 from facetmark.wire.messages import (
     ExploreWorkload,
+    PrepareDataset,
     Role,
     SavedWorkload,
     TransportSettings,
@@ -27,8 +28,13 @@ class Plan:
     workload: WorkloadSource
 
     @property
-    def view(self) -> View:
-        return View(self.settings.derive, self.settings.hide)
+    def dataset_order(self) -> PrepareDataset:
+        settings = self.settings
+        view, options = (
+            View(settings.derive, settings.hide),
+            settings.model_dump(include={"skip_bad_lines", "generators"}),
+        )
+        return PrepareDataset(source=self.data, view=view, ontology=self.ontology, **options)
 
     @property
     def ontology(self) -> list[Path] | None:

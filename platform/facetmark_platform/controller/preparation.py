@@ -13,7 +13,6 @@ from facetmark.wire.messages import (
     Draw,
     DrawnWorkload,
     OpenWorkload,
-    PrepareDataset,
     SendData,
     WorkloadReady,
 )
@@ -27,7 +26,7 @@ from facetmark_platform.systems.system import System
 
 
 def prepare_dataset(supervisor: Supervisor, plan: Plan) -> DatasetInfo:
-    supervisor.tell("data_generator", PrepareDataset(source=plan.data, view=plan.view, ontology=plan.ontology))
+    supervisor.tell("data_generator", plan.dataset_order)
     return supervisor.expect(DatasetReady).dataset
 
 

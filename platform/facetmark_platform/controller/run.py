@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Protocol
 
-from facetmark.errors import InputError
+from facetmark.errors import FacetmarkError, InputError
 from facetmark_platform.controller.experiment import INTERRUPTED, Experiment
 from facetmark_platform.controller.plan import Plan, make_plan
 from facetmark_platform.controller.settings import Settings
@@ -45,7 +45,11 @@ def run_experiments(settings: Settings, home: Home, observer: RunObserver) -> It
                     + (f" ({repetition} of {settings.repeat})" if settings.repeat > 1 else "")
                 )
                 document = Experiment(plan, system, repetition, home, observer).run()
-                store.add(document)
+                try:
+                    store.add(document)
+                except FacetmarkError:
+                    yield document  # What cannot be stored can still be shown.
+                    raise
                 yield document
                 if document["error"] == INTERRUPTED:
                     return

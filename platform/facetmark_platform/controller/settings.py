@@ -144,6 +144,9 @@ class Settings(Strict):
     days: Annotated[Whole, Field(ge=1, le=36_500)] = 30
     delay_chance: Annotated[float, Field(ge=0, le=1)] = 0.03
 
+    generators: Annotated[Whole, Field(ge=1, le=256)] = 1
+    skip_bad_lines: bool = False
+
     workload: str | None = None
     scenarios: Annotated[Whole, Field(ge=1)] | None = None
     warmup: Annotated[Whole, Field(ge=0)] | None = None

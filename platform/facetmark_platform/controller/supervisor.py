@@ -8,7 +8,7 @@ from typing import Any, NamedTuple, NoReturn, Protocol, TypeVar
 
 import orjson
 
-from facetmark.errors import FacetmarkError, InputError, SystemFault
+from facetmark.errors import FacetmarkError, InputError, PlatformFault, SystemFault
 from facetmark.wire import mocha
 from facetmark.wire.bus import BusError, Delivery
 from facetmark.wire.mailbox import Mailbox
@@ -68,6 +68,7 @@ class Supervisor:
         self._flood = mocha.FloodGuard()
         self._failure: Failure | None = None
         self._system_error: str | None = None
+        mailbox.bus.while_stalled = self._check_stalled
         mailbox.bus.subscribe(mocha.COMMAND_EXCHANGE)
         # Asking declares the queues. If a system then declares them otherwise, its channel fails and not ours.
         for queue in mocha.queues(mailbox.session):
@@ -102,6 +103,10 @@ class Supervisor:
         limit = Limit.of(60, f"The {' and '.join(map(spoken, roles))} did not stop in 60 s.")
         self._until(lambda: all(map(self.deployment.has_ended, roles)), limit, interval=0.01)
 
+    def dismiss(self, role: Role) -> None:
+        """Its work is done, so whatever becomes of it is no failure."""
+        self._released.add(role)
+
     def wind_down(self, name: str, message: Callable[[], None], seconds: float) -> None:
         """Ask a component to end, and give it a moment. Nothing that goes wrong now is a failure."""
         deadline = time.monotonic() + seconds
@@ -132,6 +137,13 @@ class Supervisor:
             dead = next((name for name in ended if self.deployment.ending(name)), None)
             if dead or self._failure:
                 self._fail(dead)
+
+    def _check_stalled(self) -> None:
+        for name in self.deployment.names:
+            if name not in self._released and (ending := self.deployment.ending(name)):
+                raise FacetmarkError(f"The {spoken(name)} {ending}")
+        if time.monotonic() > self._limit.deadline:
+            raise FacetmarkError(self._limit.cause)
 
     def _fail(self, dead: str | None) -> NoReturn:
         if not self._failure:
@@ -191,7 +203,8 @@ class Supervisor:
         if not isinstance(data, dict):
             return
         if command[0] == Command.REPORT_ERROR:
-            who = "The bus" if data.get("errorType") == BusError.__name__ else "The system"
+            ours = {BusError.__name__: "The bus", PlatformFault.__name__: "Facetmark"}
+            who = ours.get(str(data.get("errorType")), "The system")
             self._system_error = f"{who} failed: {str(data.get('description') or data.get('label'))[:2000]}"
         elif command[0] == Command.SYSTEM_FACTS:
             self.facts |= {key: data[key] for key, kind in _FACTS.items() if type(data.get(key)) is kind}

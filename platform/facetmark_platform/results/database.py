@@ -1,6 +1,7 @@
 """The one SQLite file of a home: results, and the service's queue, tokens and challenges."""
 
 import contextlib
+import errno
 import sqlite3
 import threading
 import time
@@ -8,7 +9,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import Any, Self
 
-from facetmark.errors import InputError
+from facetmark.errors import InputError, OutOfSpace
 
 #: Entry n brings a database from version n to n + 1. A released entry is never changed.
 MIGRATIONS = (
@@ -136,4 +137,9 @@ class Database:
             yield
         except (sqlite3.Error, OSError) as error:
             cause = getattr(error, "strerror", None) or error
+            if (
+                getattr(error, "sqlite_errorname", "") in ("SQLITE_FULL", "SQLITE_IOERR_SHMSIZE")
+                or getattr(error, "errno", 0) == errno.ENOSPC
+            ):
+                raise OutOfSpace(f"{self.path}: cannot be written: No space left on device.") from None
             raise InputError(f"{self.path}: cannot be used for results: {cause}. Check FACETMARK_HOME.") from None

@@ -66,16 +66,18 @@ def from_json(path: Path) -> list[Document]:
     except json.JSONDecodeError as error:
         raise InputError(f"{path}, line {error.lineno}: not valid JSON: {error.msg}.") from None
     experiments = document.get("experiments") if isinstance(document, dict) else None
-    if not (
-        experiments
-        and all(isinstance(each, dict) and {"kpis", "tasks", "track"} <= each.keys() for each in experiments)
-    ):
+    if not (experiments and isinstance(experiments, list) and all(map(_is_whole, experiments))):
         raise InputError(f"{path}: is not the output of `facetmark run --json` or `facetmark results export`.")
     if document.get("format") != 1:
         raise InputError(
             f"{path}: has format {document.get('format')}, and this Facetmark reads format 1. Upgrade Facetmark."
         )
     return list(experiments)
+
+
+def _is_whole(document: Any) -> bool:
+    kinds = {"kpis": dict, "settings": dict, "hardware": dict, "tasks": list, "warnings": list, "track": str}
+    return isinstance(document, dict) and all(isinstance(document.get(key), kind) for key, kind in kinds.items())
 
 
 def to_turtle(documents: Sequence[Document]) -> str:

@@ -7,6 +7,7 @@ import signal
 import subprocess
 import sys
 import tempfile
+import time
 from functools import partial
 from pathlib import Path
 
@@ -15,7 +16,7 @@ from facetmark.wire import mocha
 from facetmark.wire.adapter import ADAPTER_VARIABLE
 from facetmark.wire.bus import BUS_VARIABLE, EMBEDDED_SCHEME, SESSION_VARIABLE, Bus, BusError, connect
 from facetmark.wire.component import FOLDER_VARIABLE
-from facetmark.wire.lifetime import LIFELINE_VARIABLE
+from facetmark.wire.lifetime import FROZEN, FROZEN_AFTER, LIFELINE_VARIABLE
 from facetmark.wire.mailbox import control_queues
 from facetmark.wire.messages import Role
 from facetmark_platform.runners.base import SYSTEM, Conditions, Deployment, Places, how_it_ended
@@ -33,6 +34,7 @@ class LocalDeployment(Deployment):
         self._cache, self._folder = places.cache, places.folder
         self._system, self._conditions, self._broker = system, conditions, broker
         self.owns_bus = broker is None
+        self._stopped_since: dict[str, float] = {}
         self._processes: dict[str, subprocess.Popen[bytes]] = {}
 
     def connect(self) -> Bus:
@@ -70,9 +72,13 @@ class LocalDeployment(Deployment):
 
     def ending(self, name: str) -> str | None:
         # The process is not reaped yet, so that its id stays ours until `_stop` has ended its group.
-        ended = os.waitid(os.P_PID, self._processes[name].pid, os.WEXITED | os.WNOHANG | os.WNOWAIT)
+        ended = os.waitid(os.P_PID, self._processes[name].pid, os.WEXITED | os.WSTOPPED | os.WNOHANG | os.WNOWAIT)
         if ended is None:
+            self._stopped_since.pop(name, None)
             return None
+        if ended.si_code == os.CLD_STOPPED:
+            since = self._stopped_since.setdefault(name, time.monotonic())
+            return FROZEN if time.monotonic() - since > FROZEN_AFTER else None
         return how_it_ended(
             ended.si_status * (1 if ended.si_code == os.CLD_EXITED else -1), last_lines(self._log(name), 1000)
         )

@@ -41,7 +41,12 @@ def by_step(documents: Sequence[Document]) -> str:
     powers = _powers([y for line in lines for _, y in line])
     chart = _chart(lines, x_title="scenario", x_labels=starts[:: 1 + len(starts) // 25], y_labels=powers)
     for limit in _LIMITS:
-        chart.add("", [(0, math.log10(limit)), (max(len(steps) - 1, 1), math.log10(limit))], show_dots=False)
+        chart.add(
+            "",
+            [(0, math.log10(limit)), (max(len(steps) - 1, 1), math.log10(limit))],
+            show_dots=False,
+            stroke_style={"width": 1.5},
+        )
     return _image(chart)
 
 
@@ -77,6 +82,11 @@ def _chart(lines: list[list[Any]], **options: Any) -> Any:
         colors=colours,
         font_family="sans-serif",
         foreground="#333",
+        foreground_subtle="#d5dae1",
+        guide_stroke_color="#d5dae1",
+        major_guide_stroke_color="#d5dae1",
+        stroke_width=2,
+        stroke_opacity=1,
         **sizes,
     )
     chart = pygal.XY(

@@ -9,6 +9,7 @@ from facetmark import InputError
 from facetmark.rdf.normalising import NormalisedData
 from facetmark.rdf.values import as_number
 from facetmark.rdf.vocabulary import PREFIXES
+from facetmark.wire.messages import PrepareDataset
 from facetmark_components.data_generator.datasets import prepare
 from tests.support.oxigraph import select, store_of
 from tests.support.transport import Transport
@@ -42,18 +43,18 @@ def test_the_size_is_within_five_percent(triples, seed):
 
 
 def test_the_data_is_already_normalised(tmp_path):
-    dataset = prepare(Transport(triples=20_000, seed=1).settings, tmp_path, lambda *_: None)
+    dataset = prepare(PrepareDataset(source=Transport(triples=20_000, seed=1).settings), tmp_path, lambda *_: None)
     reread = NormalisedData([dataset.path]).info()
     assert (reread.hash, reread.triples, reread.rewritten_predicates) == (dataset.info.hash, dataset.info.triples, ())
 
 
 def test_a_cached_dataset_is_used_unless_it_is_cut_short(tmp_path):
     settings, labels = Transport(triples=2000, seed=1).settings, []
-    first = prepare(settings, tmp_path, lambda *_: None)
+    first = prepare(PrepareDataset(source=settings), tmp_path, lambda *_: None)
     whole = first.path.read_bytes()
-    assert prepare(settings, tmp_path, lambda *news: labels.append(news)) == first and not labels
+    assert prepare(PrepareDataset(source=settings), tmp_path, lambda *news: labels.append(news)) == first and not labels
     first.path.write_bytes(whole[:1000])
-    assert prepare(settings, tmp_path, lambda *_: None).path.read_bytes() == whole
+    assert prepare(PrepareDataset(source=settings), tmp_path, lambda *_: None).path.read_bytes() == whole
 
 
 def test_the_settings_are_obeyed():
@@ -120,3 +121,8 @@ def test_a_delay_carries_on_along_its_trip_and_shrinks(ask):
     )
     ((shrinks, carries, count),) = found
     assert shrinks.startswith('"true"') and carries.startswith('"true"') and count > 1000
+
+
+def test_any_number_of_generators_makes_the_same_bytes(facetmark):
+    facetmark("generate", "data", "--triples", 30_000, "--generators", 3, "-o", "three.nt")
+    assert (facetmark.folder / "three.nt").read_bytes() == Transport(triples=30_000, seed=1).ntriples

@@ -127,3 +127,21 @@ def test_an_absent_broker_is_named():
     port = free_port()
     with pytest.raises(BusError, match=f"127.0.0.1:{port}: nothing listens there"):
         connect(f"amqp://127.0.0.1:{port}/")
+
+
+def test_a_paced_listener_holds_its_sender_back(new_bus, name):
+    sender, listener, sent = new_bus(), new_bus(), []
+    listener.listen(name, paced=True)
+
+    def send():
+        for number in range(100):
+            sender.await_room(name)
+            sender.send(name, bytes([number]) * 200_000)
+            sent.append(number)
+
+    with ThreadPoolExecutor() as threads:
+        threads.submit(send)
+        time.sleep(1)
+        ahead = len(sent)
+        assert [listener.receive(10).body[0] for _ in range(100)] == list(range(100))
+    assert ahead <= 40

@@ -1,13 +1,16 @@
 """Writes the transport dataset as normalised N-Triples."""
 
+import contextlib
 import math
+import multiprocessing
 from collections.abc import Iterator
 from datetime import date, timedelta
 from functools import cache
-from itertools import count
+from itertools import count, cycle
+from multiprocessing.connection import Connection
 
 from facetmark.chance import Chance
-from facetmark.errors import InputError
+from facetmark.errors import FacetmarkError, InputError
 from facetmark.rdf.temporal import format_duration
 from facetmark.rdf.vocabulary import GEO, GTFS, LC, LCD, RDFS, SUBCLASS_OF, TD, TYPE, XSD
 from facetmark.wire.messages import TransportSettings
@@ -17,11 +20,11 @@ from facetmark_components.data_generator.transport.trips import Delay, Timetable
 
 _BASE = "http://example.org/"
 _FIRST_DAY = date(2025, 1, 6)
-_CONNECTIONS_PER_PIECE = 500
+_TRIPS_PER_SHARD = 16
 _MINUTE_SECONDS = [f"{minute:02}:{second:02}" for minute in range(60) for second in range(60)]
 
 
-def generate(settings: TransportSettings) -> Iterator[tuple[bytes, int]]:
+def generate(settings: TransportSettings, generators: int = 1) -> Iterator[tuple[bytes, int]]:
     """Pieces of N-Triples, each with the number of triples so far. They end within one connection of the size."""
     # 3,500 stops at a million triples, as in the published benchmark. Beyond, traffic grows faster than places.
     stops = settings.stops or max(20, min(settings.triples // 160, round(3.5 * math.sqrt(settings.triples))))
@@ -38,7 +41,41 @@ def generate(settings: TransportSettings) -> Iterator[tuple[bytes, int]]:
     lines += _stations(stations)
     yield "".join(lines).encode(), len(lines)
     timetable = Timetable(routes, settings.days, settings.delay_chance, settings.seed)
-    yield from _trips(timetable, len(lines), settings.triples)
+    triples = len(lines)
+    for first, (piece, size) in zip(count(0, _TRIPS_PER_SHARD), _shards(timetable, generators)):
+        if triples + size >= settings.triples:
+            piece, size = _trips(timetable, first, settings.triples - triples)
+            yield piece, triples + size
+            return
+        triples += size
+        yield piece, triples
+
+
+def _shards(timetable: Timetable, generators: int) -> Iterator[tuple[bytes, int]]:
+    """Without end, and in order. The generators take turns, and each waits until its last shard is taken."""
+    if generators == 1:
+        yield from (_trips(timetable, first) for first in count(0, _TRIPS_PER_SHARD))
+    context, pipes = multiprocessing.get_context("spawn"), []
+    with contextlib.ExitStack() as stack:
+        for number in range(generators):
+            ours, theirs = context.Pipe(duplex=False)
+            process = context.Process(target=_make_shards, args=(timetable, number, generators, theirs), daemon=True)
+            process.start()
+            theirs.close()
+            stack.callback(process.kill)
+            pipes.append(ours)
+        for pipe in cycle(pipes):
+            try:
+                piece = pipe.recv_bytes()
+            except (EOFError, OSError):
+                raise FacetmarkError("one of its generators died.") from None
+            yield piece, piece.count(b"\n")
+
+
+def _make_shards(timetable: Timetable, number: int, generators: int, pipe: Connection) -> None:
+    with contextlib.suppress(BrokenPipeError, KeyboardInterrupt):
+        for first in count(number * _TRIPS_PER_SHARD, generators * _TRIPS_PER_SHARD):
+            pipe.send_bytes(_trips(timetable, first)[0])
 
 
 def _stations(stations: list[places.Station]) -> Iterator[str]:
@@ -62,14 +99,15 @@ def _stations(stations: list[places.Station]) -> Iterator[str]:
             yield f"{stop} <{GTFS}parentStation> {parent} .\n"
 
 
-def _trips(timetable: Timetable, triples: int, wanted: int) -> Iterator[tuple[bytes, int]]:
+def _trips(timetable: Timetable, first: int, wanted: float = math.inf) -> tuple[bytes, int]:
+    """One shard and its number of triples. It ends early with the connection that makes them `wanted`."""
     # The parts that never change are joined once: this loop writes nearly all of the data.
     departs_from = f" <{LC}departureStop> <{_BASE}stop/"
     arrives_at = f" <{LC}arrivalStop> <{_BASE}stop/"
     departs, arrives = f' <{LC}departureTime> "', f' <{LC}arrivalTime> "'
     is_connection, time_end = f" <{TYPE}> <{LC}Connection> .\n", f'Z"^^<{XSD}dateTime> .\n'
-    blocks = []
-    for number in count():
+    blocks, triples = [], 0
+    for number in range(first, first + _TRIPS_PER_SHARD):
         route, connections = timetable.trip(number)
         trip, connection = f"<{_BASE}trip/{number}>", f"<{_BASE}connection/{number}-"
         in_trip, on_route = f" <{GTFS}trip> {trip} .\n", f" <{GTFS}route> <{_BASE}route/{route}> .\n"
@@ -94,11 +132,8 @@ def _trips(timetable: Timetable, triples: int, wanted: int) -> Iterator[tuple[by
                 blocks.append(_delay(c, number, leg, "arrival", arrival_delay))
                 triples += 4
             if triples >= wanted:
-                yield "".join(blocks).encode(), triples
-                return
-        if len(blocks) >= _CONNECTIONS_PER_PIECE:
-            yield "".join(blocks).encode(), triples
-            blocks = []
+                return "".join(blocks).encode(), triples
+    return "".join(blocks).encode(), triples
 
 
 def _delay(connection: str, trip: int, leg: int, end: str, delay: Delay) -> str:

@@ -18,6 +18,7 @@ from docker.types import LogConfig
 
 import docker
 from facetmark.files import write_whole
+from facetmark.wire.lifetime import FROZEN
 from facetmark_platform.runners.base import how_it_ended
 from facetmark_platform.runners.docker.client import failures
 from facetmark_platform.runners.docker.images import archive
@@ -34,6 +35,7 @@ class Resources:
         self._client, self._session, self._logs = client, session, logs
         self._labels = {SESSION_LABEL: session, OWNER_LABEL: _owner(os.getpid())}
         self._out_of_memory: set[str] = set()
+        self._frozen: set[str] = set()
         self._memory_limits: dict[str, int | None] = {}
         with failures("report events"):
             # Listening costs nothing while tasks are timed. Asking each container over and over would.
@@ -99,7 +101,7 @@ class Resources:
     def ending(self, name: str) -> str | None:
         status = self.statuses.get(name)
         if status is None:
-            return None
+            return FROZEN if name in self._frozen else None
         if name in self._out_of_memory and status:
             limit = self._memory_limits.get(name)
             return f"ran out of memory, at its limit of {limit / 2**20:,.0f} MiB." if limit else "ran out of memory."
@@ -144,6 +146,8 @@ class Resources:
                 attributes = event["Actor"]["Attributes"]
                 if event["Action"] == "oom":
                     self._out_of_memory.add(attributes["facetmark.name"])
+                elif event["Action"] == "pause":
+                    self._frozen.add(attributes["facetmark.name"])
                 elif event["Action"] == "die":
                     self.statuses[attributes["facetmark.name"]] = int(attributes["exitCode"])
 

@@ -1,0 +1,59 @@
+PRAGMA user_version = 1;
+BEGIN TRANSACTION;
+CREATE TABLE boards (id TEXT PRIMARY KEY, title TEXT NOT NULL, newest INTEGER NOT NULL UNIQUE);
+INSERT INTO "boards" VALUES('89dd76a5fa611630','explore on 6 triples, 3 tasks, seed 1, timeout 60 s, local runner',1);
+CREATE TABLE challenges (name TEXT PRIMARY KEY, definition TEXT NOT NULL);
+INSERT INTO "challenges" VALUES('sample','{"definition":{"format":1,"name":"sample","title":null,"description":null,"ranking":"correct_qps","runner":"docker","public_seed":1,"closes":"2999-01-01T00:00:00Z","runs":null,"publishes":null,"repeat_days":null,"system":[],"task":[{"name":"shop","triples":20000}]},"orders":{"shop":[{"format":1,"settings":{"triples":20000,"runner":"docker"},"files":{},"variant":0,"system":"oxigraph","repetition":1}]}}');
+CREATE TABLE entrants (board TEXT NOT NULL, system TEXT NOT NULL, PRIMARY KEY (board, system));
+INSERT INTO "entrants" VALUES('89dd76a5fa611630','oxigraph');
+CREATE TABLE entries (challenge TEXT NOT NULL, system TEXT NOT NULL, owner TEXT NOT NULL, image TEXT NOT NULL, registered TEXT NOT NULL, PRIMARY KEY (challenge, system));
+CREATE TABLE experiments (
+            number INTEGER PRIMARY KEY,
+            id TEXT NOT NULL UNIQUE,
+            system TEXT NOT NULL,
+            board TEXT,
+            owner TEXT,
+            public INTEGER NOT NULL,
+            document TEXT NOT NULL
+        );
+INSERT INTO "experiments" VALUES(1,'20261220-184230-96f5b6','oxigraph','89dd76a5fa611630',NULL,1,'{"id": "20261220-184230-96f5b6", "system": "oxigraph", "track": "sparql", "status": "finished", "error": null, "interrupted": false, "started": "2026-12-20T18:42:30+00:00", "repetition": 1, "load_seconds": 0.018860385999687423, "run_seconds": 0.01063165300001856, "phase_seconds": {"start": 2.43074012399984, "dataset": 0.044810788000177126, "workload": 0.04789044400013154, "load": 0.03892130399981397, "run": 0.03237197599992214, "score": 0.06813479900029051}, "peak_memory_bytes": 27455488, "cpu_seconds": 0.04, "disk_bytes": 0, "restarts": 0, "system_version": "0.5.13", "system_parameters": {}, "settings": {"data": ["shop.ttl"], "ontology": [], "derive": {}, "hide": [], "triples": null, "seed": 1, "stops": null, "routes": null, "days": null, "delay_chance": null, "generators": 1, "skip_bad_lines": false, "workload": "workload.jsonl", "scenarios": null, "warmup": null, "steps": null, "max_rows": null, "gold_check": "all", "timeout": 60.0, "grace": 5.0, "load_limit": 3600.0, "time_limit": 43200.0, "repeat": 1, "users": 1, "runner": "local", "cpus": null, "memory": null, "broker": null}, "dataset": {"hash": "cb7851676d461f7a864fc9379bd5aa748d79bd7a6917826380cad910572d5838", "triples": 6, "generator": null}, "entailment": null, "workload": {"kind": "explore", "seed": 1, "hash": "3232cceb7b1f454a9c981aa48123705473222a08c72fa5ad3767b8fcf69e1748", "tasks": 3, "gold": {"made_by": "engine", "check": "all", "confirmed": 3}, "too_large": 0, "missing_chokepoints": {}, "disputed": [], "left_out": []}, "versions": {"facetmark": "0.1.0", "python": "3.11.7", "numpy": "2.4.6", "pika": "1.5.2", "pyoxigraph": "0.5.13"}, "hardware": {"cpu": "Intel(R) Xeon(R) Processor @ 2.00GHz", "cores": 2, "memory_bytes": 25276178432, "os": "Linux x86_64"}, "warnings": [], "kpis": {"total": {"tasks": 3, "failed": 0, "unscored": 0, "qps": 327.77711067206417, "correct_qps": 327.77711067206417, "median_seconds": 0.00262581200013301, "p95_seconds": 0.004169052000179363, "max_seconds": 0.004169052000179363, "within_100ms": 1.0, "within_1s": 1.0, "within_10s": 1.0}, "retrieval": {"tasks": 1, "failed": 0, "unscored": 0, "qps": 239.8626834006814, "correct_qps": 239.8626834006814, "median_seconds": 0.004169052000179363, "p95_seconds": 0.004169052000179363, "max_seconds": 0.004169052000179363, "within_100ms": 1.0, "within_1s": 1.0, "within_10s": 1.0, "precision": 1.0, "recall": 1.0, "f1": 1.0}, "counts": {"tasks": 2, "failed": 0, "unscored": 0, "qps": 401.3236456207093, "correct_qps": 401.3236456207093, "median_seconds": 0.002491754500169918, "p95_seconds": 0.00262581200013301, "max_seconds": 0.00262581200013301, "within_100ms": 1.0, "within_1s": 1.0, "within_10s": 1.0, "overall_error": 0, "average_error": 0.0, "overall_error_ratio": 0.0, "average_error_ratio": 0.0}, "chokepoints": {"1": {"total": {"tasks": 3, "failed": 0, "unscored": 0, "qps": 327.77711067206417, "correct_qps": 327.77711067206417, "median_seconds": 0.00262581200013301, "p95_seconds": 0.004169052000179363, "max_seconds": 0.004169052000179363, "within_100ms": 1.0, "within_1s": 1.0, "within_10s": 1.0}, "retrieval": {"tasks": 1, "failed": 0, "unscored": 0, "qps": 239.8626834006814, "correct_qps": 239.8626834006814, "median_seconds": 0.004169052000179363, "p95_seconds": 0.004169052000179363, "max_seconds": 0.004169052000179363, "within_100ms": 1.0, "within_1s": 1.0, "within_10s": 1.0, "precision": 1.0, "recall": 1.0, "f1": 1.0}, "counts": {"tasks": 2, "failed": 0, "unscored": 0, "qps": 401.3236456207093, "correct_qps": 401.3236456207093, "median_seconds": 0.002491754500169918, "p95_seconds": 0.00262581200013301, "max_seconds": 0.00262581200013301, "within_100ms": 1.0, "within_1s": 1.0, "within_10s": 1.0, "overall_error": 0, "average_error": 0.0, "overall_error_ratio": 0.0, "average_error_ratio": 0.0}}}, "failed_tasks": [], "failed_scenarios": [], "failed_chokepoints": [], "without_extensions": {"total": {"tasks": 3, "failed": 0, "unscored": 0, "qps": 327.77711067206417, "correct_qps": 327.77711067206417, "median_seconds": 0.00262581200013301, "p95_seconds": 0.004169052000179363, "max_seconds": 0.004169052000179363, "within_100ms": 1.0, "within_1s": 1.0, "within_10s": 1.0}, "retrieval": {"tasks": 1, "failed": 0, "unscored": 0, "qps": 239.8626834006814, "correct_qps": 239.8626834006814, "median_seconds": 0.004169052000179363, "p95_seconds": 0.004169052000179363, "max_seconds": 0.004169052000179363, "within_100ms": 1.0, "within_1s": 1.0, "within_10s": 1.0, "precision": 1.0, "recall": 1.0, "f1": 1.0}, "counts": {"tasks": 2, "failed": 0, "unscored": 0, "qps": 401.3236456207093, "correct_qps": 401.3236456207093, "median_seconds": 0.002491754500169918, "p95_seconds": 0.00262581200013301, "max_seconds": 0.00262581200013301, "within_100ms": 1.0, "within_1s": 1.0, "within_10s": 1.0, "overall_error": 0, "average_error": 0.0, "overall_error_ratio": 0.0, "average_error_ratio": 0.0}, "chokepoints": {"1": {"total": {"tasks": 3, "failed": 0, "unscored": 0, "qps": 327.77711067206417, "correct_qps": 327.77711067206417, "median_seconds": 0.00262581200013301, "p95_seconds": 0.004169052000179363, "max_seconds": 0.004169052000179363, "within_100ms": 1.0, "within_1s": 1.0, "within_10s": 1.0}, "retrieval": {"tasks": 1, "failed": 0, "unscored": 0, "qps": 239.8626834006814, "correct_qps": 239.8626834006814, "median_seconds": 0.004169052000179363, "p95_seconds": 0.004169052000179363, "max_seconds": 0.004169052000179363, "within_100ms": 1.0, "within_1s": 1.0, "within_10s": 1.0, "precision": 1.0, "recall": 1.0, "f1": 1.0}, "counts": {"tasks": 2, "failed": 0, "unscored": 0, "qps": 401.3236456207093, "correct_qps": 401.3236456207093, "median_seconds": 0.002491754500169918, "p95_seconds": 0.00262581200013301, "max_seconds": 0.00262581200013301, "within_100ms": 1.0, "within_1s": 1.0, "within_10s": 1.0, "overall_error": 0, "average_error": 0.0, "overall_error_ratio": 0.0, "average_error_ratio": 0.0}}}, "failed_tasks": [], "failed_scenarios": [], "failed_chokepoints": []}}, "board": "89dd76a5fa611630"}');
+CREATE TABLE jobs (
+            number INTEGER PRIMARY KEY,
+            id TEXT NOT NULL UNIQUE,
+            state TEXT NOT NULL,
+            system TEXT NOT NULL,
+            owner TEXT,
+            created TEXT NOT NULL,
+            orders TEXT NOT NULL,
+            challenge TEXT,
+            round INTEGER,
+            task TEXT,
+            replaced INTEGER NOT NULL DEFAULT 0,
+            attempts INTEGER NOT NULL DEFAULT 0,
+            run TEXT,
+            worker TEXT,
+            experiment TEXT,
+            error TEXT,
+            log TEXT NOT NULL DEFAULT '{}'
+        );
+INSERT INTO "jobs" VALUES(1,'20261220-184235-c72239','queued','oxigraph','sample','2026-12-20T18:42:35+00:00','{"format":1,"settings":{"triples":20000},"files":{},"variant":0,"system":"oxigraph","repetition":1}',NULL,NULL,NULL,0,0,NULL,NULL,NULL,NULL,'{}');
+CREATE TABLE rounds (challenge TEXT NOT NULL, number INTEGER NOT NULL, stage TEXT NOT NULL, details TEXT NOT NULL, PRIMARY KEY (challenge, number));
+INSERT INTO "rounds" VALUES('sample',1,'open','{"number":1,"closes":"2999-01-01T00:00:00Z","runs":"2999-01-01T00:00:00Z","publishes":"2999-01-01T00:00:00Z","seed":"089b1fe3ba38c5ccf3af8513d3bb3361","salt":"b96d94c05c6879c28b4214585453c2eb"}');
+CREATE TABLE tasks (
+            experiment INTEGER NOT NULL REFERENCES experiments (number),
+            position INTEGER NOT NULL,
+            document TEXT NOT NULL,
+            PRIMARY KEY (experiment, position)
+        );
+INSERT INTO "tasks" VALUES(1,0,'{"id": "1.1", "scenario": 1, "step": 1, "kind": "retrieval", "chokepoints": [1], "description": "value of colour", "sparql": "SELECT DISTINCT ?item\nWHERE {\n  ?item <http://shop/colour> \"red\" .\n}", "extensions": [], "status": "correct", "seconds": 0.004169052000179363, "charged_seconds": 0.004169052000179363, "overlapped": false, "error": null, "unscored": null, "variables": ["item"], "matched_rows": 1, "missing_rows": 0, "surplus_rows": 0, "missing_sample": [], "surplus_sample": [], "expected_count": null, "count_error": null}');
+INSERT INTO "tasks" VALUES(1,1,'{"id": "1.1f", "scenario": 1, "step": 1, "kind": "count", "chokepoints": [1], "description": "facet counts: value of colour", "sparql": "SELECT ?facet (COUNT(DISTINCT ?value) AS ?count)\nWHERE {\n  {\n    ?item <http://shop/colour> ?value .\n    BIND(<http://shop/colour> AS ?facet)\n  }\n  UNION\n  {\n    ?item <http://shop/colour> \"red\" .\n    ?item ?facet ?value .\n    FILTER(?facet NOT IN (<http://shop/colour>))\n  }\n}\nGROUP BY ?facet", "extensions": [], "status": "correct", "seconds": 0.0023576970002068265, "charged_seconds": 0.0023576970002068265, "overlapped": false, "error": null, "unscored": null, "variables": ["facet", "count"], "matched_rows": 3, "missing_rows": 0, "surplus_rows": 0, "missing_sample": [], "surplus_sample": [], "expected_count": 4, "count_error": 0}');
+INSERT INTO "tasks" VALUES(1,2,'{"id": "1.1v", "scenario": 1, "step": 1, "kind": "count", "chokepoints": [1], "description": "value counts: value of colour", "sparql": "SELECT ?facet ?value (COUNT(DISTINCT ?item) AS ?count)\nWHERE {\n  {\n    ?item <http://shop/colour> ?value .\n    BIND(<http://shop/colour> AS ?facet)\n  }\n  UNION\n  {\n    ?item <http://shop/colour> \"red\" .\n    ?item ?facet ?value .\n    FILTER(?facet NOT IN (<http://shop/colour>))\n  }\n}\nGROUP BY ?facet ?value", "extensions": [], "status": "correct", "seconds": 0.00262581200013301, "charged_seconds": 0.00262581200013301, "overlapped": false, "error": null, "unscored": null, "variables": ["facet", "value", "count"], "matched_rows": 4, "missing_rows": 0, "surplus_rows": 0, "missing_sample": [], "surplus_sample": [], "expected_count": 4, "count_error": 0}');
+CREATE TABLE tokens (hash TEXT PRIMARY KEY, name TEXT NOT NULL, role TEXT NOT NULL, created TEXT NOT NULL, revoked TEXT);
+INSERT INTO "tokens" VALUES('b2483c1881598e6c73fa4d8d67042bc1e6a27080035df6083659ed8a0b468c26','sample','organiser','2026-12-20T18:42:35+00:00','2026-12-20T18:42:35+00:00');
+CREATE INDEX experiments_by_board ON experiments (board, system, number);
+CREATE INDEX experiments_by_public ON experiments (public, number);
+CREATE INDEX experiments_by_owner ON experiments (owner, number);
+CREATE INDEX jobs_by_state ON jobs (state, number);
+CREATE INDEX jobs_by_round ON jobs (challenge, round);
+CREATE INDEX jobs_by_experiment ON jobs (experiment);
+COMMIT;

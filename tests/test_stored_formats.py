@@ -1,0 +1,126 @@
+"""What earlier releases stored must open. The samples in `formats/` are never changed, only added to.
+
+Damaged copies of them, and of messages, must be refused with an error of ours.
+"""
+
+import contextlib
+import json
+import shutil
+import sqlite3
+from pathlib import Path
+
+import pytest
+from hypothesis import example, given
+from hypothesis import strategies as st
+
+from facetmark import FacetIndex, FacetmarkError, load_query, to_sparql
+from facetmark.browsing.trail import Trail
+from facetmark.facets.codec import request_from_json
+from facetmark.rdf.answers import read_answer
+from facetmark.wire import mocha
+from facetmark.workload.file import read_workload
+from facetmark.workload.recording import read_recording
+from facetmark_platform.challenges.definition import read_definition
+from facetmark_platform.controller.explore_file import read_explore_file
+from facetmark_platform.home import Home
+from facetmark_platform.results.exports import from_json
+from facetmark_platform.service.service import Service
+from facetmark_platform.service.tokens import User
+from facetmark_platform.web.rendering import report
+from tests.support.command import assert_perfect
+from tests.support.judging import results
+
+V1 = Path(__file__).parent / "formats" / "1"
+ADDRESS = (V1 / "address.txt").read_text().strip()
+
+
+def test_the_database_opens_with_its_results_jobs_tokens_and_challenges(tmp_path):
+    with contextlib.closing(sqlite3.connect(tmp_path / "results.sqlite")) as database:
+        database.executescript((V1 / "results.sql").read_text())
+    service = Service(Home(tmp_path))
+    assert [service.store.get("last")] == from_json(V1 / "results.json")
+    assert "oxigraph" in report([service.store.get("last")])
+    assert [token["name"] for token in service.tokens.listed()] == ["sample"] and len(service.jobs.waiting()) == 1
+    assert service.challenges.describe("sample", User())["rounds"][0]["stage"] == "open"
+
+
+def test_the_experiment_file_runs_its_manifest_on_its_workload_and_the_recording_opens(facetmark):
+    shutil.copytree(V1, facetmark.folder / "v1")
+    assert_perfect(*facetmark.run("v1/experiment.toml"), 3)
+    assert [task.chokepoints for task in read_recording(V1 / "recording.json")] == [(1,)] * 3
+
+
+def test_the_query_the_address_and_the_configurations_open():
+    assert load_query(V1 / "query.json") == load_query(V1 / "query.ttl") == Trail.at(None, ADDRESS).interface.query
+    assert load_query(V1 / "query.json").constraints[0].terms == ('"red"',)
+    assert read_definition(V1 / "challenge.toml").task[0].name == "shop"
+    assert read_explore_file(V1 / "explore.toml").steps == (1, 1)
+    assert FacetIndex.from_files(V1 / "shop.ttl", configuration=V1 / "index.toml").sizes["http://shop/Item"] == 2
+
+
+ODD = st.sampled_from([None, True, -1, 2**70, 1.5, "", "x", '"', "<", [], [[]], [None], {}, {"a": 1}])
+
+
+@st.composite
+def mutated(draw, value):
+    """The JSON value with one part of it replaced or removed."""
+    if not value or not isinstance(value, dict | list) or draw(st.integers(0, 5)) == 5:
+        return draw(ODD)
+    key, copy = draw(st.sampled_from(list(value) if isinstance(value, dict) else range(len(value)))), value.copy()
+    if draw(st.integers(0, 5)) == 5:
+        del copy[key]
+    else:
+        copy[key] = draw(mutated(value[key]))
+    return copy
+
+
+@st.composite
+def damaged(draw, text):
+    """One line of JSON is changed, or else some bytes are."""
+    if draw(st.integers(0, 3)) == 3:
+        start = draw(st.integers(0, len(text)))
+        return text[:start] + draw(st.binary(max_size=4)) + text[start + draw(st.sampled_from([0, 1, 9, len(text)])) :]
+    lines = text.splitlines() if text.startswith(b'{"') else [text]
+    place = draw(st.integers(0, len(lines) - 1))
+    lines[place] = json.dumps(draw(mutated(json.loads(lines[place])))).encode()
+    return b"\n".join(lines)
+
+
+@pytest.mark.parametrize(
+    ("name", "reader"),
+    [
+        ("workload.jsonl", read_workload),
+        ("recording.json", read_recording),
+        ("query.json", load_query),
+        ("results.json", from_json),
+    ],
+)
+@given(st.data())
+def test_a_damaged_file_is_read_or_refused_by_name(tmp_path_factory, name, reader, data):
+    path = tmp_path_factory.getbasetemp() / name
+    path.write_bytes(data.draw(damaged((V1 / name).read_bytes())))
+    try:
+        reader(path)
+    except FacetmarkError as error:
+        assert name in str(error)
+
+
+@given(damaged(results([("a", 1), ('"x"@en', None)], ("s", "n"))))
+@example(b"[" * 100_000)
+def test_a_damaged_answer_is_unreadable_or_has_terms(payload):
+    with contextlib.suppress(FacetmarkError):
+        assert all(term is None or term[0] in '<"_' for row in read_answer(payload, ["s", "n"]).rows for term in row)
+
+
+@given(mutated(json.loads((V1 / "workload.jsonl").read_text().splitlines()[-1])["task"]["request"]))
+def test_a_damaged_request_is_refused_or_compiles(document):
+    with contextlib.suppress(FacetmarkError):
+        assert "SELECT" in to_sparql(request_from_json(document))
+
+
+@given(st.binary(max_size=12), st.integers(0, 20))
+def test_a_damaged_message_is_malformed_or_within_its_own_bytes(noise, cut):
+    message = mocha.encode_task("t", "query", b"{}")[:cut] + noise
+    for decode in (mocha.decode_task, mocha.decode_answer, lambda each: mocha.decode_command("t", each)):
+        with contextlib.suppress(mocha.MalformedMessage):
+            assert all(part in message for part in decode(message) or () if isinstance(part, bytes))
