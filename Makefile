@@ -1,9 +1,13 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check --no-compile
+INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check $(PIP_FLAGS)
 
+BENCHMARKS := startup generator overhead endpoint engine linear interface explore browser pages containers contestants large scale
 COMPARED := --system oxigraph --system facet-engine --system facet-index
+
+# An experiment starts six Python processes, and each would compile every module again.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run test lint bench constraints
 
@@ -21,7 +25,7 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/lint-imports
 
 bench: $(VENV)/.installed-dev
-	@status=0; for name in $(or $(ARGS),generator overhead engine linear interface explore contestants large containers); do \
+	@status=0; for name in $(or $(ARGS),$(BENCHMARKS)); do \
 		$(BIN)/python -m benchmarks.$$name || status=1; \
 	done; exit $$status
 

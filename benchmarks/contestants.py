@@ -1,6 +1,11 @@
-"""Through the whole platform at 1 M triples, `facet-engine` has ten times the correct QpS of the best SPARQL store."""
+"""Through the whole platform at 1 M triples, `facet-engine` has ten times the correct QpS of the best SPARQL store.
+
+And with a cached workload, a whole run takes at most 1.15 times what Oxigraph spends loading and answering.
+"""
 
 import tempfile
+import time
+from functools import partial
 from pathlib import Path
 
 from benchmarks.report import heading, target
@@ -13,10 +18,17 @@ def main():
     met = True
     for workload in ("transport", "explore"):
         heading(f"The {workload} workload at 1 M triples")
-        systems = [word for name in (*STORES, "facet-engine") for word in ("--system", name)]
         with tempfile.TemporaryDirectory() as folder:
-            *stores, engine, forgetful = Command(Path(folder)).run(
-                "--triples", "1M", "--workload", workload, *systems, "--sweep", "reuse=true,false", timeout=7200
+            run = partial(Command(Path(folder)).run, "--triples", "1M", "--workload", workload, timeout=7200)
+            engine, forgetful = run("--system", "facet-engine", "--sweep", "reuse=true,false")
+            start = time.perf_counter()
+            stores = run("--system", STORES[0])
+            whole = time.perf_counter() - start
+            stores += [experiment for name in STORES[1:] for experiment in run("--system", name)]
+        if workload == "transport":
+            own = stores[0]["load_seconds"] + sum(task["seconds"] for task in stores[0]["tasks"])
+            met &= target(
+                f"a run with a cached workload, {whole:.1f} s / Oxigraph's {own:.1f} s", whole / own, at_most=1.15
             )
         for experiment in (*stores, engine, forgetful):
             total = experiment["kpis"]["total"]

@@ -26,6 +26,7 @@ x-component: &component
 
 # The user's data and queries. Without them, an empty device stands in.
 x-data: &data ${DATA:-/dev/null}:/input/data:ro
+x-ontology: &ontology ${ONTOLOGY:-/dev/null}:/input/ontology:ro
 x-workload: &workload ${WORKLOAD:-/dev/null}:/input/workload:ro
 
 services:
@@ -45,7 +46,7 @@ services:
   data-generator:
     <<: *component
     build: {<<: *build, target: data-generator}
-    volumes: ["secret:/secret:ro", "cache:/cache", *data]
+    volumes: ["secret:/secret:ro", "cache:/cache", *data, *ontology]
 
   task-generator:
     <<: *component
@@ -72,7 +73,9 @@ services:
       FACETMARK_HOME: /results
       SYSTEM: ${SYSTEM:-oxigraph}
       DATA: ${DATA:-}
+      ONTOLOGY: ${ONTOLOGY:-}
       WORKLOAD: ${WORKLOAD:-}
+      KIND: ${KIND:-}
       TRIPLES: ${TRIPLES:-}
       SEED: ${SEED:-}
       SCENARIOS: ${SCENARIOS:-}
@@ -86,6 +89,7 @@ services:
       - journal:/journal:ro
       - launch:/launch
       - *data
+      - *ontology
       - *workload
     networks: [control]
     stop_grace_period: 2m

@@ -16,6 +16,8 @@ SYSTEM_BUS_VARIABLE = "FACETMARK_SYSTEM_BUS"
 SESSION_VARIABLE = "HOBBIT_SESSION_ID"
 
 EMBEDDED_SCHEME = "unix:"
+#: No RabbitMQ can be set to carry more.
+LARGEST_MESSAGE = 512 << 20
 
 
 class BusError(FacetmarkError):

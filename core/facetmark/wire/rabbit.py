@@ -11,7 +11,7 @@ import pika
 from pika.exceptions import AMQPError, ProbableAccessDeniedError, ProbableAuthenticationError
 from pika.exchange_type import ExchangeType
 
-from facetmark.wire.bus import Bus, BusError, Delivery
+from facetmark.wire.bus import LARGEST_MESSAGE, Bus, BusError, Delivery
 
 # While the broker is short of memory or disk it takes no messages, and a sender would wait for ever.
 _BLOCKED_SECONDS = 60
@@ -100,6 +100,7 @@ class BrokerLink:
         try:
             parameters = pika.URLParameters(url)
             parameters.blocked_connection_timeout = parameters.blocked_connection_timeout or _BLOCKED_SECONDS
+            parameters.max_inbound_message_body_size = LARGEST_MESSAGE  # The broker has the limit that counts.
             parameters.heartbeat = parameters.heartbeat if heartbeats else 0
             self._broker = f"the broker at {parameters.host}:{parameters.port}"
             self._connection = pika.Connection(parameters)

@@ -12,6 +12,7 @@ from typing import Any
 from facetmark.errors import FacetmarkError, InputError, describe
 from facetmark.rdf.dataset import DatasetInfo
 from facetmark.wire import mocha
+from facetmark.wire.bus import LARGEST_MESSAGE
 from facetmark.wire.messages import (
     DataSent,
     Journalled,
@@ -38,7 +39,7 @@ from facetmark_platform.controller.supervisor import Limit, Observer, Supervisor
 from facetmark_platform.home import Home
 from facetmark_platform.results.comparability import board_id
 from facetmark_platform.results.store import Document
-from facetmark_platform.runners.base import LARGEST_MESSAGE, SYSTEM
+from facetmark_platform.runners.base import SYSTEM
 from facetmark_platform.systems.system import System
 
 INTERRUPTED = "The run was interrupted."

@@ -14,8 +14,6 @@ from facetmark.wire.messages import Role
 from facetmark.wire.mocha import Command
 
 SYSTEM = "system"
-#: No RabbitMQ can be set to carry more.
-LARGEST_MESSAGE = 512 << 20
 
 
 @dataclass(frozen=True)

@@ -6,10 +6,10 @@ import sys
 from facetmark_platform.cli.app import main
 
 _VARIABLES = ("SYSTEM", "TRIPLES", "SEED", "SCENARIOS", "WARMUP", "GOLD_CHECK", "TIMEOUT", "USERS")
-_MOUNTED = ("DATA", "WORKLOAD")
+_MOUNTED = ("DATA", "ONTOLOGY", "WORKLOAD")
 
 if __name__ == "__main__":
-    values = {name: os.environ.get(name) for name in _VARIABLES}
+    values = {name: os.environ.get(name) for name in _VARIABLES} | {"WORKLOAD": os.environ.get("KIND")}
     values |= {name: f"/input/{name.lower()}" for name in _MOUNTED if os.environ.get(name)}
     flags = [f"--{name.lower().replace('_', '-')}={value}" for name, value in values.items() if value]
     sys.argv[1:] = ["run", "--runner=compose", *flags]

@@ -145,3 +145,10 @@ def test_a_paced_listener_holds_its_sender_back(new_bus, name):
         ahead = len(sent)
         assert [listener.receive(10).body[0] for _ in range(100)] == list(range(100))
     assert ahead <= 40
+
+
+def test_rabbitmq_carries_an_answer_beyond_pikas_own_default_limit(broker, name):
+    with connect(broker) as bus:
+        bus.listen(name)
+        bus.send(name, bytes(65 << 20))
+        assert len(bus.receive(60).body) == 65 << 20

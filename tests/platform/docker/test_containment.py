@@ -1,10 +1,12 @@
 """A contestant that is not trusted, and containers that die."""
 
+import contextlib
 import json
 import signal
 from pathlib import Path
 
 import pytest
+from docker.errors import NotFound
 
 from tests.support.command import ITEMS, SCRIPTED, fault, statuses, wait_for
 
@@ -57,7 +59,8 @@ def start_and_get_stuck(facetmark, daemon, leftovers):
 
     def container(name):
         assert run.poll() is None, run.communicate()
-        return next((daemon.containers.get(full) for full in leftovers() if full.endswith(f"-{name}")), None)
+        with contextlib.suppress(NotFound):  # Docker lists a container a moment before it can be asked for.
+            return next((daemon.containers.get(full) for full in leftovers() if full.endswith(f"-{name}")), None)
 
     wait_for(lambda: (system := container("system")) and b"WAITING" in system.logs(), 300)
     return run, container

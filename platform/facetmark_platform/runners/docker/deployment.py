@@ -11,9 +11,9 @@ from docker.types import Mount
 
 from facetmark.errors import FacetmarkError
 from facetmark.files import files_below
-from facetmark.wire.bus import SESSION_VARIABLE, Bus, BusError, connect
+from facetmark.wire.bus import LARGEST_MESSAGE, SESSION_VARIABLE, Bus, BusError, connect
 from facetmark.wire.messages import Role
-from facetmark_platform.runners.base import LARGEST_MESSAGE, SYSTEM, Conditions, Deployment, Notice, Places
+from facetmark_platform.runners.base import SYSTEM, Conditions, Deployment, Notice, Places
 from facetmark_platform.runners.docker import client as docker_client
 from facetmark_platform.runners.docker.contestant import BROKER_HOST, Contestant
 from facetmark_platform.runners.docker.images import COMPONENTS, Images
