@@ -9,7 +9,7 @@ COMPARED := --system oxigraph --system facet-engine --system facet-index
 # An experiment starts six Python processes, and each would compile every module again.
 unexport PYTHONDONTWRITEBYTECODE
 
-.PHONY: run test lint bench constraints
+.PHONY: run test test-all lint bench constraints
 
 # For other settings: make run ARGS="--triples 1M"
 run: $(VENV)/.installed
@@ -17,6 +17,9 @@ run: $(VENV)/.installed
 
 test: $(VENV)/.installed-dev
 	$(BIN)/pytest -q -n 2 --dist loadgroup $(ARGS)
+
+test-all: $(VENV)/.installed-dev
+	$(BIN)/pytest -q -n 2 --dist loadgroup --thorough $(ARGS)
 
 lint: $(VENV)/.installed-dev
 	$(BIN)/ruff check .

@@ -39,9 +39,16 @@ def public_data():
     return Path(os.environ["FACETMARK_TEST_DATA"]).resolve()
 
 
+def pytest_addoption(parser):
+    parser.addoption("--thorough", action="store_true", help="also run the further cases of slow kinds of test")
+
+
 @pytest.hookimpl(tryfirst=True)
-def pytest_collection_modifyitems(items):
+def pytest_collection_modifyitems(config, items):
     """Tests that share a slow service go to one worker, so that it starts only once."""
+    if not config.getoption("--thorough"):
+        config.hook.pytest_deselected(items=[item for item in items if item.get_closest_marker("thorough")])
+        items[:] = [item for item in items if not item.get_closest_marker("thorough")]
     for item in items:
         if "daemon" in item.fixturenames:
             item.add_marker(pytest.mark.xdist_group("docker"))

@@ -32,6 +32,15 @@ PHASES = {
     "run": ["task_generator", "evaluation", "system_adapters"],
     "score": ["task_generator", "evaluation", "system_adapters"],
 }
+#: Each part and each phase is among these. `make test-all` tries every combination.
+ALWAYS_TRIED = {
+    ("data_generator", "prepare", signal.SIGKILL),
+    ("gold_standard", "prepare", signal.SIGSTOP),
+    ("task_generator", "load", signal.SIGSTOP),
+    ("task_generator", "run", signal.SIGKILL),
+    ("system_adapters", "run", signal.SIGKILL),
+    ("evaluation", "score", signal.SIGKILL),
+}
 RIGHT, NONE = "correct", "unanswered"
 SCORES = {"prepare": [], "load": [NONE] * 3, "run": [RIGHT, NONE, NONE], "score": [RIGHT] * 3}
 
@@ -88,7 +97,8 @@ def of_a_part(package, phase, number):
     is_done = phase == "score" and package != "evaluation"
     error = None if is_done else f"{PARTS[package]} {words}"
     name = f"{package} {words} in {phase}"
-    return pytest.param(partial(signalled, package, phase, number), error, SCORES[phase], id=name)
+    marks = () if (package, phase, number) in ALWAYS_TRIED else pytest.mark.thorough
+    return pytest.param(partial(signalled, package, phase, number), error, SCORES[phase], id=name, marks=marks)
 
 
 def interrupted(number, trial):

@@ -3,7 +3,7 @@
 from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +15,7 @@ from facetmark.rdf.terms import is_typed
 from facetmark.rdf.values import Value, compare, ordered_value
 
 Span = tuple[int, int]
+_limit = lru_cache(maxsize=256)(ordered_value)
 
 
 class _Run(NamedTuple):
@@ -100,7 +101,7 @@ class Dictionary:
 
 def _edge(run: _Run, bound: Bound, side: int) -> int:
     """Where the run starts to meet a lower bound (side 1), or stops meeting an upper bound (side -1)."""
-    limit = ordered_value(bound.term)
+    limit = _limit(bound.term)
     assert limit is not None, "a range checks its bounds"
     if limit.scale == run.scale:
         return (bisect_right if bound.strict == (side == 1) else bisect_left)(run.amounts, limit.amount)

@@ -57,6 +57,22 @@ def encode(graph: Graph, query: FacetedQuery, *also: FacetPath) -> Tree:
     return tree
 
 
+def matching_values(graph: Graph, query: FacetedQuery) -> Ids:
+    """A state that is remembered is not even encoded, nor is one that only adds "has this facet" to such a state."""
+    if graph.memory.is_on and not len(graph.made_up):
+        for new in (None, *(c for c in query.constraints if isinstance(c, Exists) and _is_direct(c, query))):
+            earlier = _as_remembered(
+                replace(query, constraints=tuple(c for c in query.constraints if c is not new)), ()
+            )
+            if earlier and (ids := graph.memory.recall(earlier)) is not None:
+                return ids.compress(graph.edges(*new.path.steps[-1][:2]).has(ids)) if new else ids
+    return solutions(encode(graph, query), query.focus)[0]
+
+
+def _is_direct(exists: Exists, query: FacetedQuery) -> bool:
+    return bool(exists.path.steps) and exists.path.parent == query.focus
+
+
 def _as_remembered(query: FacetedQuery, also: Iterable[FacetPath]) -> FacetedQuery | None:
     """One spelling for a tree, wherever its focus is. Semi-joins do not see comparisons of two paths."""
     if any(isinstance(constraint, Compares) for constraint in query.constraints):

@@ -8,11 +8,10 @@ from collections.abc import Iterable
 import numpy as np
 
 from facetmark.engine.columnar import Columnar, Columns
-from facetmark.engine.encoding import encode
+from facetmark.engine.encoding import matching_values
 from facetmark.engine.facets import facet_counts, facet_value_counts, value_counts
 from facetmark.engine.graph import Graph
 from facetmark.engine.ids import Ids
-from facetmark.engine.joins import solutions
 from facetmark.facets.requests import (
     Count,
     FacetCounts,
@@ -46,7 +45,7 @@ class Engine(Columnar):
     def columns(self, request: Request) -> Columns:
         self._require_sound(request)
         if isinstance(request, MatchingValues | Count):
-            (ids,) = solutions(encode(self.graph, request.query), request.query.focus)
+            ids = matching_values(self.graph, request.query)
             return ([], np.array([len(ids)])) if isinstance(request, Count) else ([ids], None)
         memory = self.graph.memory
         if (known := memory.recall(request)) is not None:

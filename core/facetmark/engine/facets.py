@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from facetmark.engine.edges import Edges
-from facetmark.engine.encoding import encode
+from facetmark.engine.encoding import encode, matching_values
 from facetmark.engine.graph import Graph
 from facetmark.engine.ids import NO_IDS, Ids, distinct_pairs, members, tally
 from facetmark.engine.joins import solutions
@@ -35,7 +35,7 @@ def value_counts(graph: Graph, request: ValueCounts, beyond: Ids | None = None) 
     query, path = request.query, request.path
     is_new = not any(p.starts_with(path) for c in query.constraints for p in paths_of(c))
     if is_new and path.steps and path.parent == query.focus and not path.steps[-1].is_shortcut:
-        (results,) = solutions(encode(graph, query), query.focus)
+        results = matching_values(graph, query)
         edges = graph.edges(path.steps[-1].predicate, path.steps[-1].backward)
         values, counts = tally(edges.targets_of(results))
         new = values if beyond is None else edges.targets_of(results[~members(results, beyond, graph.dictionary.size)])
@@ -66,9 +66,10 @@ def facet_groups(request: FacetRequest) -> dict[str | None, FacetedQuery]:
 
 def _parts(graph: Graph, request: FacetRequest) -> Iterator[tuple[Ids, Ids, Ids]]:
     def count(edges: Edges, query: FacetedQuery) -> tuple[Ids, Ids]:
+        if request.path == query.focus:
+            return tally(edges.targets_of(matching_values(graph, query)))
         tree = encode(graph, query, request.path)
-        # Counting facets takes only their values, and so no join with the focus.
-        if request.path == query.focus or isinstance(request, FacetCounts):
+        if isinstance(request, FacetCounts):  # It takes only the values, and so no join with the focus.
             return tally(edges.targets_of(*solutions(tree, request.path)))
         sources, focus = solutions(tree, request.path, query.focus)
         rows, values = edges.expand(sources)
@@ -82,5 +83,7 @@ def _parts(graph: Graph, request: FacetRequest) -> Iterator[tuple[Ids, Ids, Ids]
         else:
             every = graph.all_facets(request.backward)
             pairs, counts = count(every.edges, query)
-            others = ~np.isin(every.facets[pairs], graph.dictionary.ids(f"<{name}>" for name in groups if name))
-            yield every.facets[pairs[others]], every.values[pairs[others]], counts[others]
+            facets, others = every.facets.take(pairs), np.ones(len(pairs), np.bool_)
+            for own in graph.dictionary.ids(f"<{name}>" for name in groups if name):
+                others &= facets != own
+            yield facets.compress(others), every.values.take(pairs.compress(others)), counts.compress(others)

@@ -32,7 +32,10 @@ def tally(ids: Ids) -> tuple[Ids, Ids]:
     """The distinct ids, and how often each occurs."""
     ordered = np.sort(ids)
     starts = np.flatnonzero(firsts(ordered))
-    return ordered[starts], np.diff(starts, append=len(ordered))
+    counts = np.empty(len(starts), np.int32)
+    np.subtract(starts[1:], starts[:-1], out=counts[:-1], casting="unsafe")
+    counts[-1:] = len(ordered) - starts[-1:]
+    return ordered.take(starts), counts
 
 
 def members(ids: Ids, allowed: Ids, universe: int) -> Mask:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from datetime import date, time, timedelta
 from decimal import Decimal
 from fractions import Fraction
+from functools import cached_property
 from typing import NamedTuple
 
 from pyoxigraph import Literal, NamedNode
@@ -65,7 +66,7 @@ class Range:
         if len({_family(bound, self.path) for bound in (self.low, self.high) if bound}) != 1:
             raise InputError(f"The range on {self.path} needs one bound, or two of the same kind.")
 
-    @property
+    @cached_property
     def family(self) -> str:
         return next(_family(bound, self.path) for bound in (self.low, self.high) if bound)
 

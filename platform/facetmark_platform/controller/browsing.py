@@ -1,9 +1,11 @@
 """Opens what `facetmark browse` shows: the data, and a workload's scenarios."""
 
+import gc
 import tempfile
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from facetmark.allocation import keep_freed_memory
 from facetmark.browsing.source import Source
 from facetmark.engine.engine import Engine
 from facetmark.errors import InputError
@@ -40,6 +42,8 @@ def open_data(plan: Plan, home: Home, observer: Observer, index_depth: int | Non
         engine.graph.all_facets(backward)
     source = Source(engine)
     engine.graph.with_word("facetmark", source.texts)  # Builds the text index before the first search waits for it.
+    keep_freed_memory()
+    gc.freeze()  # Or each full collection would walk the data, in the middle of a click.
     return source, dataset.info.warnings
 
 

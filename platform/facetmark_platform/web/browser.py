@@ -3,6 +3,7 @@
 import re
 from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache, partial
 from typing import Any
 from urllib.parse import quote, urlencode
 
@@ -86,6 +87,14 @@ def _to(trail: Trail, query: str = "") -> Response:
     return RedirectResponse(f"/at/{trail.address()}/{query}", 303)
 
 
+_quoted = lru_cache(maxsize=4096)(partial(quote, safe="/:,"))
+
+
+@lru_cache(maxsize=1024)
+def _path_field(path: FacetPath) -> str:
+    return f"&path={_quoted(path_text(path))}"
+
+
 @dataclass
 class _View:
     """What the templates call. `asked` says which list is searched or paged, which is no part of the state."""
@@ -98,8 +107,12 @@ class _View:
         """An endpoint may be slow, so there the page fetches each panel by itself."""
         if not self.is_remote:
             return self.filled(kind, path)
-        address = "panel?" + urlencode({**self.asked, "kind": kind, "path": path_text(path)})
-        return Markup('<div class="waiting" data-panel="{}" role="status">Asking the endpoint…</div>').format(address)
+        waiting = Markup('<div class="waiting" data-panel="{}" role="status">Asking the endpoint…</div>')
+        return waiting.format(self.panel_address(kind, path))
+
+    def panel_address(self, kind: str, path: FacetPath) -> str:
+        rest = urlencode({key: self.asked[key] for key in ("list", "find", "page") if key in self.asked})
+        return f"panel?kind={kind}{_path_field(path)}&{rest}"
 
     def filled(self, kind: str, path: FacetPath) -> Markup:
         panel, key = Panel(self.trail), f"{kind} {path_text(path)}"
@@ -140,8 +153,8 @@ class _View:
 
     @staticmethod
     def link(action: str, path: FacetPath | None = None, **fields: Any) -> str:
-        pairs = {"do": action} | ({"path": path_text(path)} if path else {}) | fields
-        return "click?" + "&".join(f"{name}={quote(str(value), '/:,')}" for name, value in pairs.items())
+        rest = "".join([f"&{name}={_quoted(str(value))}" for name, value in fields.items()])
+        return f"click?do={action}{_path_field(path) if path else ''}{rest}"
 
     @staticmethod
     def bound(term: str) -> str:

@@ -13,7 +13,7 @@ from tests.support.transport import Transport
 SIGNS = {15: "HAVING", 16: "!rdf:type", 17: "UNION", 18: "NOT EXISTS|MINUS", 19: "CONTAINS"}
 
 
-@pytest.mark.parametrize("name", ["transport", "music"])
+@pytest.mark.parametrize("name", ["transport", pytest.param("music", marks=pytest.mark.thorough)])
 def test_the_six_further_choke_points_occur_and_oxigraph_confirms_them(request, name):
     if name == "music":
         data = NormalisedData(request.getfixturevalue("public_data").glob("music*")).pieces()

@@ -39,6 +39,7 @@ def test_a_system_reaches_only_what_is_its_own(facetmark):
     assert any("refused a message of 73,400" in warning for warning in experiment["warnings"])
 
 
+@pytest.mark.thorough
 def test_the_broker_grows_with_the_gold_answers_and_a_flood_fails_the_experiment(facetmark):
     wide = "SELECT * { ?a ?b ?c . ?d ?e ?f . ?g ?h ?i . ?j ?k ?l }"  # About 17 MB, so 70 MiB is now carried.
     (experiment,) = facetmark.run(*facetmark.shop(wide, fault("huge"), fault("flood")), *INTRUDER, status=1)
@@ -46,6 +47,7 @@ def test_the_broker_grows_with_the_gold_answers_and_a_flood_fails_the_experiment
     assert statuses(experiment) == ["correct", "error", "unanswered"]
 
 
+@pytest.mark.thorough
 def test_a_system_that_passes_its_memory_limit_is_named(facetmark):
     flags = [*DOCKER, *SCRIPTED, "--memory", "200m"]
     (experiment,) = facetmark.run(*facetmark.shop(ITEMS, fault("hog")), *flags, status=1)
@@ -72,11 +74,20 @@ def failed_experiment(facetmark, run, status=1):
     return experiment
 
 
-@pytest.mark.parametrize("name", ["system", "task-generator", "broker"])
+@pytest.mark.parametrize(
+    "name", ["broker", *(pytest.param(n, marks=pytest.mark.thorough) for n in ("system", "task-generator"))]
+)
 def test_a_killed_container_ends_the_experiment_in_15_seconds_and_is_named(facetmark, daemon, leftovers, name):
     run, container = start_and_get_stuck(facetmark, daemon, leftovers)
     container(name).kill()
     assert failed_experiment(facetmark, run)["error"] == f"The {name.replace('-', ' ')} was killed (SIGKILL)."
+
+
+@pytest.mark.thorough
+def test_a_paused_container_is_named(facetmark, daemon, leftovers):
+    run, container = start_and_get_stuck(facetmark, daemon, leftovers)
+    container("system").pause()
+    assert failed_experiment(facetmark, run)["error"] == "The system was frozen."
 
 
 def assert_confined(daemon, container):
@@ -92,6 +103,7 @@ def assert_confined(daemon, container):
         assert container(name).exec_run(["id", "-u"]).output.strip() != b"0"
 
 
+@pytest.mark.thorough
 def test_what_a_kill_leaves_goes_at_the_next_start_and_ctrl_c_leaves_nothing(facetmark, daemon, leftovers):
     killed = facetmark.start("run", *facetmark.shop(), *INTRUDER)
     wait_for(lambda: any(name.endswith("-broker") for name in leftovers()), 300)

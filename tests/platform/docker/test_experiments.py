@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 from testcontainers.compose import DockerCompose
 
+from facetmark.rdf.vocabulary import SUBCLASS_OF
 from facetmark_platform.runners.docker.base_image import LOCAL_BASE
 from tests.support.command import (
     HOW_MANY,
@@ -86,7 +87,7 @@ def compose(facetmark, monkeypatch):
     project.stop()
 
 
-def test_compose_runs_experiments_and_ends_with_their_status(facetmark, compose, local, monkeypatch):
+def test_compose_runs_experiments_and_ends_with_their_status(facetmark, compose, local, monkeypatch, pytestconfig):
     def last():
         return json.loads(facetmark("results", "show", "last", "--json").stdout)["experiments"][0]
 
@@ -96,12 +97,16 @@ def test_compose_runs_experiments_and_ends_with_their_status(facetmark, compose,
     assert done.returncode == 0, done.stdout[-5000:] + done.stderr[-3000:]
     assert correctness(last()) == local
 
+    if not pytestconfig.getoption("--thorough"):
+        return
+
     # Again without `down`, so that the volumes of the first run are still there.
     facetmark.shop()
     monkeypatch.delenv("TRIPLES")
     for name, value in {"SYSTEM": "virtuoso", "DATA": "shop.ttl", "WORKLOAD": "queries"}.items():
         monkeypatch.setenv(name, value if name == "SYSTEM" else str(facetmark.folder / value))
-    assert compose.up().returncode == 0
+    monkeypatch.setenv("ONTOLOGY", str(facetmark.write("axioms.ttl", f"<http://shop/Item> <{SUBCLASS_OF}> <a:C> .")))
+    assert compose.up().returncode == 0 and last()["entailment"]["entailed_triples"] == 4
     assert (last()["system"], statuses(last())) == ("virtuoso", ["correct"] * 2)
 
     facetmark.write("shop.ttl", "not RDF")
@@ -116,6 +121,7 @@ def test_a_hobbit_adapter_runs_unchanged(facetmark, foreign_images, local):
     assert (experiment["system"], correctness(experiment)) == ("mocha-oxigraph", local)
 
 
+@pytest.mark.thorough
 def test_an_image_runs_by_its_manifest_and_is_restarted_after_a_hang(facetmark, foreign_images):
     flags = [*DOCKER, *facetmark.shop(ITEMS, SLOW, HOW_MANY), "--timeout", 0.5, "--grace", 0.1]
     (experiment,) = facetmark.run(*flags, "--system", EXAMPLES / "image")
@@ -123,6 +129,7 @@ def test_an_image_runs_by_its_manifest_and_is_restarted_after_a_hang(facetmark, 
     assert experiment["system_version"].startswith("Oxigraph")
 
 
+@pytest.mark.thorough
 def test_compose_starts_the_service_whose_worker_runs_a_participants_image(facetmark, foreign_images, monkeypatch):
     port = free_port()
     variables = {"BROKER_PASSWORD": "s3cret", "BROKER_PORT": free_port(), "PORT": port, "FACETMARK_BASE": LOCAL_BASE}

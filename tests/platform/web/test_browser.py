@@ -91,6 +91,8 @@ def test_browsing_music_shows_oxigraphs_counts_and_its_recording_runs(facetmark,
         page.reload()
         assert_results(state)
         assert fits_a_phone(page)
+        page.locator("#results summary").click()
+        expect(page.locator("#results pre")).to_contain_text("member> ?writer")
         with page.expect_download() as download:
             page.get_by_role("link", name="as a workload").click()
         download.value.save_as(facetmark.folder / "recording.json")

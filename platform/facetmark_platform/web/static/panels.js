@@ -1,4 +1,4 @@
-// Fills each panel that waits for an endpoint, and keeps the page where it was after a click on a facet.
+// Fills panels that wait for an endpoint, fetches a panel's SPARQL, and keeps the facets scrolled as they were.
 async function fill(panel) {
   let html;
   try {
@@ -16,6 +16,14 @@ async function fill(panel) {
   panel.replaceWith(holder.content);
   await Promise.all(inner.map(fill));
 }
+
+async function showSparql({ target }) {
+  if (!target.open || !target.dataset.sparql) return;
+  const page = new DOMParser().parseFromString(await (await fetch(target.dataset.sparql)).text(), "text/html");
+  target.querySelector("pre").textContent = [...page.querySelectorAll(".sparql pre")].pop().textContent;
+}
+
+addEventListener("toggle", showSparql, true);
 
 const facets = document.querySelector("aside");
 const offset = Number(sessionStorage.getItem("offset"));
