@@ -28,7 +28,7 @@ def main():
     plan = make_plan(Settings(triples=1_000_000, gold_check="none"))
     with tempfile.TemporaryDirectory() as folder, ProgressDisplay() as display:
         home = Home(Path(folder))
-        scenarios, (source, _) = open_scenarios(plan, home, display), open_data(plan, home, display, None)
+        scenarios, (source, _) = open_scenarios("transport", plan, home, display), open_data(plan, home, display, None)
         oxigraph = Source(OxigraphBackend(store_of(next(home.cache.glob("*.nt")).read_bytes())))
     oxigraph.texts, oxigraph.superclasses = source.texts, source.superclasses
     clicks = [f"/scenario?scenario={n}&step={step + 1}" for n, stops in scenarios.items() for step in range(len(stops))]

@@ -1,8 +1,10 @@
 """Through the whole platform at 1 M triples, `facet-engine` has ten times the correct QpS of the best SPARQL store.
 
 And with a cached workload, a whole run takes at most 1.15 times what Oxigraph spends loading and answering.
+Arguments name the stores to run besides Oxigraph.
 """
 
+import sys
 import tempfile
 import time
 from functools import partial
@@ -14,7 +16,7 @@ from tests.support.command import Command
 STORES = ("oxigraph", "virtuoso", "jena")
 
 
-def main():
+def main(*names):
     met = True
     for workload in ("transport", "explore"):
         heading(f"The {workload} workload at 1 M triples")
@@ -24,7 +26,7 @@ def main():
             start = time.perf_counter()
             stores = run("--system", STORES[0])
             whole = time.perf_counter() - start
-            stores += [experiment for name in STORES[1:] for experiment in run("--system", name)]
+            stores += [experiment for name in names or STORES[1:] for experiment in run("--system", name)]
         if workload == "transport":
             own = stores[0]["load_seconds"] + sum(task["seconds"] for task in stores[0]["tasks"])
             met &= target(
@@ -46,4 +48,4 @@ def main():
 
 
 if __name__ == "__main__":
-    raise SystemExit(not main())
+    raise SystemExit(not main(*sys.argv[1:]))

@@ -13,8 +13,8 @@ from facetmark.facets.shapes import shape_of
 #: A generous guess at what a key and an array take besides the ids.
 _OVERHEAD = 2048
 _RECENT_STATES = 8
-# Below this many ids to start from, evaluating afresh takes less time than testing containment.
-_WORTH_A_TEST = 20_000
+# Below this many ids to start from, evaluating afresh takes less time than the homomorphism test.
+_WORTH_A_TEST = 300_000
 
 
 class Reuse(Memory):
@@ -46,15 +46,18 @@ class Reuse(Memory):
                     self.bytes -= self._kept.popitem(last=False)[1].nbytes + _OVERHEAD
 
     def superset(self, query: FacetedQuery, fewer_than: float) -> Ids | None:
-        if fewer_than < self._worth_a_test:
-            return None
         with self._lock:
             earlier = [(ids, state) for state in self._states if (ids := self._kept.get(state)) is not None]
+        own = set(query.constraints)
         for ids, state in sorted(earlier, key=lambda pair: len(pair[0])):
-            if len(ids) <= fewer_than and is_contained(shape_of(query), shape_of(state)):
+            if len(ids) > fewer_than:
+                break
+            if (state.base, state.focus) == (query.base, query.focus) and own.issuperset(state.constraints):
+                return ids
+            if fewer_than >= self._worth_a_test and is_contained(shape_of(query), shape_of(state)):
                 return ids
         return None
 
     def _note(self, key: Hashable) -> None:
         if isinstance(key, FacetedQuery):
-            self._states = [key, *(state for state in self._states if state != key)][:_RECENT_STATES]
+            self._states = [key, *(state for state in self._states if hash(state) != hash(key))][:_RECENT_STATES]

@@ -28,7 +28,7 @@ def matches(tree: Tree, node: Node) -> Ids:
     state = tree.query.focus_on(node.path)
     if (ids := graph.memory.recall(state)) is None:
         whole = _Subtree(node, None, graph)
-        earlier = graph.memory.superset(state, whole.size or 0)
+        earlier = graph.memory.superset(state, (whole.size or 0) / _PROBE_ADVANTAGE)
         ids = np.sort(whole.select() if earlier is None else whole.among(earlier))
         graph.memory.keep(state, ids)
     return ids

@@ -5,7 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
-from typing import TypeVar
+from functools import cached_property, partial
+from typing import Any, TypeVar
 
 from pyoxigraph import NamedNode
 
@@ -56,6 +57,17 @@ class FacetedQuery:
     def __post_init__(self) -> None:
         if self.base is not None and not isinstance(self.base, BasePattern):
             object.__setattr__(self, "base", checked_iri(self.base))
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    @cached_property
+    def _hash(self) -> int:
+        return hash((self.base, self.constraints, self.focus))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Without the hash, which holds only within one process."""
+        return partial(FacetedQuery, constraints=self.constraints, focus=self.focus), (self.base,)
 
     def exists(self, path: FacetPath) -> FacetedQuery:
         """The path leads somewhere."""

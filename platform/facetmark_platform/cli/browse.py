@@ -50,31 +50,18 @@ def browse(
         raise InputError("An endpoint is browsed alone and as it is, without --index, --ontology, --derive or --hide.")
     if terminal and workload:
         raise InputError("Scenarios are stepped through on the web page. Drop --terminal or --workload.")
-    flags = {
-        "ontology": ontology,
-        "derive": derive,
-        "hide": hide,
-        "triples": triples,
-        "seed": seed,
-        "workload": workload,
-    }
-    plan, home = (
-        make_plan(
-            load_settings(
-                None, flags | {"data": None if url else data, "gold_check": "none", "skip_bad_lines": skip_bad_lines}
-            )
-        ),
-        Home.from_environment(),
-    )
+    flags = {"data": data, "ontology": ontology, "derive": derive, "hide": hide, "skip_bad_lines": skip_bad_lines}
+    flags_of_workload = {"triples": triples, "seed": seed, "workload": workload, "gold_check": "none"}
+    plan, home = None if url else make_plan(load_settings(None, flags | flags_of_workload)), Home.from_environment()
     title = ", ".join(name.partition("?")[0] for name in data or ["generated transport data"])
     with contextlib.ExitStack() as stack:
         listener, address = (None, "") if terminal else stack.enter_context(listening(host, port))
         with ProgressDisplay() as display:
-            scenarios = open_scenarios(plan, home, display) if workload else {}
-            if url:
-                source, warnings = Source(EndpointBackend(url, endpoint_default_graph, timeout)), tuple[str, ...]()
-            else:
+            scenarios = open_scenarios(workload, plan, home, display) if workload else {}
+            if plan:
                 source, warnings = open_data(plan, home, display, index)
+            else:
+                source, warnings = Source(EndpointBackend(str(url), endpoint_default_graph, timeout)), ()
         for warning in warnings:
             complain(f"Warning: {warning}", "yellow")
         if listener is None:

@@ -17,11 +17,13 @@ def list_systems() -> None:
     from facetmark_platform.results.cells import grid, plain
     from facetmark_platform.systems.catalogue import named_systems
 
-    table = grid("system", "what it is", "without Docker")
+    table = grid("system", "track", "what it is", "without Docker")
     for name, system in named_systems().items():
         missing = system.missing_locally()
         description = system.manifest.description if system.manifest else f"the installed class {system.adapter}"
-        table.add_row(plain(name), plain(description), plain(f"needs {', '.join(missing)}" if missing else "ready"))
+        table.add_row(
+            plain(name), system.track, plain(description), plain(f"needs {', '.join(missing)}" if missing else "ready")
+        )
     show([table])
 
 

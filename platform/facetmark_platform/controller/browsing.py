@@ -11,8 +11,8 @@ from facetmark.engine.engine import Engine
 from facetmark.errors import InputError
 from facetmark.facets.codec import query_from_json, query_to_json
 from facetmark.reuse import Reuse
-from facetmark.wire.messages import ImportedWorkload, SavedWorkload
-from facetmark.workload.file import read_workload
+from facetmark.workload.file import looks_like_workload, read_workload
+from facetmark.workload.recording import looks_like_recording, read_recording
 from facetmark_components.data_generator.datasets import prepare
 from facetmark_platform.controller.plan import Plan
 from facetmark_platform.controller.preparation import save_workload
@@ -47,16 +47,17 @@ def open_data(plan: Plan, home: Home, observer: Observer, index_depth: int | Non
     return source, dataset.info.warnings
 
 
-def open_scenarios(plan: Plan, home: Home, observer: Observer) -> dict[int, list[Stop]]:
-    if not plan.has_requests:
-        raise InputError(f"{plan.settings.workload}: is plain SPARQL, so it has no browsing states to show.")
-    if isinstance(plan.workload, ImportedWorkload):
-        tasks = plan.workload.tasks
-    elif isinstance(plan.workload, SavedWorkload):
-        tasks = [solved.task for solved in read_workload(plan.workload.path).tasks]
+def open_scenarios(workload: str, plan: Plan | None, home: Home, observer: Observer) -> dict[int, list[Stop]]:
+    """Without a plan there is no data to draw scenarios from, so they must be in a file."""
+    if looks_like_workload(path := Path(workload)):
+        tasks = read_recording(path) if looks_like_recording(path) else [s.task for s in read_workload(path).tasks]
+    elif plan is None:
+        raise InputError("Over an endpoint, --workload must be a saved workload or a recording.")
     else:
         with tempfile.TemporaryDirectory(prefix="facetmark-") as folder:
-            tasks = save_workload(plan, Path(folder, "workload"), home, observer).tasks
+            tasks = save_workload(plan, Path(folder, "workload"), home, observer).tasks if plan.has_requests else []
+    if not any(task.request for task in tasks):
+        raise InputError(f"{workload}: is plain SPARQL, so it has no browsing states to show.")
     scenarios: dict[int, dict[int, Stop]] = {}
     for task in tasks:
         steps = scenarios.setdefault(task.scenario, {}) if not task.warmup else {}
