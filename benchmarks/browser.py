@@ -3,11 +3,13 @@
 A click's time is that of its whole page, with every panel. The clicks are the steps of the transport scenarios.
 """
 
+import http.client
 import statistics
 import tempfile
+import threading
 from pathlib import Path
 
-from fastapi.testclient import TestClient
+import uvicorn
 
 from benchmarks.report import heading, seconds, target
 from facetmark.browsing.source import Source
@@ -17,10 +19,21 @@ from facetmark_platform.controller.plan import make_plan
 from facetmark_platform.controller.settings import Settings
 from facetmark_platform.home import Home
 from facetmark_platform.web.browser import browser_app
+from facetmark_platform.web.server import listening
 from tests.support.oxigraph import OxigraphBackend, store_of
 
 # Oxigraph gets every so many clicks, since it would need an hour for all.
 SAMPLE = 9
+
+
+def fetch(connection, path):
+    connection.request("GET", path)
+    response = connection.getresponse()
+    page = response.read()
+    if response.status == 303:
+        fetch(connection, response.headers["Location"])
+    else:
+        assert response.status == 200 and b'role="alert"' not in page
 
 
 def main():
@@ -34,10 +47,16 @@ def main():
     clicks = [f"/scenario?scenario={n}&step={step + 1}" for n, stops in scenarios.items() for step in range(len(stops))]
 
     def times(chosen, paths):
-        with TestClient(browser_app(chosen, "", scenarios, "127.0.0.1", is_remote=False), "http://localhost") as client:
+        with listening("127.0.0.1", 0) as (listener, url):
+            app = browser_app(chosen, "", scenarios, "127.0.0.1", is_remote=False)
+            server = uvicorn.Server(uvicorn.Config(app, log_level="warning"))
+            threading.Thread(target=server.run, args=([listener],), daemon=True).start()
+            connection = http.client.HTTPConnection(url.removeprefix("http://"))
             if chosen is source:
-                client.get("/")  # The page that a session starts from.
-            return [seconds(lambda path: client.get(path).raise_for_status(), path, rounds=1) for path in paths]
+                fetch(connection, "/")  # The page that a session starts from.
+            found = [seconds(fetch, connection, path, rounds=1) for path in paths]
+            server.should_exit = True
+            return found
 
     ours = times(source, clicks)
     print(f"  engine: median {statistics.median(ours) * 1e3:.0f} ms, slowest {max(ours) * 1e3:.0f} ms", flush=True)

@@ -44,7 +44,8 @@ class Edges:
     def targets_of(self, ids: Ids) -> Ids:
         """The target of every edge of the ids."""
         slots = self._slots(ids)
-        slots = slots.compress(slots >= 0)
+        if len(slots) and slots.min() < 0:
+            slots = slots.compress(slots >= 0)
         if self.functional:
             return self.targets.take(slots)
         if len(slots) == 1:

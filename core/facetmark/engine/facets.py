@@ -2,13 +2,14 @@
 
 from collections.abc import Iterator
 from dataclasses import replace
+from itertools import pairwise
 
 import numpy as np
 
 from facetmark.engine.edges import Edges
 from facetmark.engine.encoding import encode, matching_values
 from facetmark.engine.graph import Graph
-from facetmark.engine.ids import NO_IDS, Ids, distinct_pairs, members, tally
+from facetmark.engine.ids import NO_IDS, Ids, distinct, distinct_pairs, members, tally
 from facetmark.engine.joins import solutions
 from facetmark.facets.constraints import Constraint, paths_of
 from facetmark.facets.query import FacetedQuery
@@ -17,7 +18,21 @@ from facetmark.facets.requests import FacetCounts, FacetRequest, ValueCounts
 
 def facet_counts(graph: Graph, request: FacetCounts) -> tuple[Ids, Ids]:
     """Each facet that has values, and how many."""
-    return tally(facet_value_counts(graph, request)[0])
+    if request.facet or len(graph.made_up):
+        return tally(facet_value_counts(graph, request)[0])
+    groups, every = facet_groups(request), graph.all_facets(request.backward)
+    sizes = np.zeros(len(graph.predicates), np.int32)
+    for facet, query in reversed(groups.items()):
+        nodes = matching_values(
+            graph, query if request.path == query.focus else query.exists(query.focus).focus_on(request.path)
+        )
+        if facet is None:  # The pairs of one facet have consecutive numbers.
+            seen = np.zeros(len(every.values), np.bool_)
+            seen[every.edges.targets_of(nodes)] = True
+            sizes[:] = [np.count_nonzero(seen[first:end]) for first, end in pairwise(every.starts)]
+        elif facet in graph.predicates:
+            sizes[graph.predicates.index(facet)] = len(distinct(graph.edges(facet, request.backward).targets_of(nodes)))
+    return every.facets.take(every.starts[:-1]).compress(sizes) if len(sizes) else NO_IDS, sizes.compress(sizes)
 
 
 def facet_value_counts(graph: Graph, request: FacetRequest) -> tuple[Ids, Ids, Ids]:

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import cached_property
-from itertools import count
+from itertools import accumulate, count
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +28,8 @@ class AllFacets(NamedTuple):
     edges: Edges
     facets: Ids
     values: Ids
+    #: Where the pairs of each predicate start, and where the last end.
+    starts: list[int]
 
 
 class Graph:
@@ -86,7 +88,9 @@ class Graph:
                 first += len(inverse.sources)
             facets = self.dictionary.ids(f"<{name}>" for name in self.predicates).repeat([len(v) for v in values[1:]])
             edges = Edges(np.concatenate(nodes), np.concatenate(pairs))
-            self._all_facets[backward] = AllFacets(edges, facets, np.concatenate(values))
+            self._all_facets[backward] = AllFacets(
+                edges, facets, np.concatenate(values), list(accumulate(map(len, values)))
+            )
         return self._all_facets[backward]
 
     def subclasses(self, classes: Ids) -> Ids:

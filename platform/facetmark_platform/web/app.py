@@ -5,6 +5,7 @@ from fastapi.concurrency import run_in_threadpool
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 from starlette.exceptions import HTTPException
+from starlette.middleware.base import RequestResponseEndpoint
 
 from facetmark import __version__
 from facetmark.errors import FacetmarkError, InputError
@@ -13,7 +14,7 @@ from facetmark_platform.service.service import Service
 from facetmark_platform.service.tokens import Forbidden
 from facetmark_platform.web import api, forms, pages
 from facetmark_platform.web.access import Gate
-from facetmark_platform.web.protection import Next, protect
+from facetmark_platform.web.protection import protect
 
 _STATUSES = {NotFound: 404, Forbidden: 403, InputError: 400}
 
@@ -31,7 +32,7 @@ def service_app(service: Service, host: str, max_upload: int, rate: int) -> Fast
         app.add_exception_handler(kind, _refusal)
 
     @app.middleware("http")
-    async def admit(request: Request, call_next: Next) -> Response:
+    async def admit(request: Request, call_next: RequestResponseEndpoint) -> Response:
         await run_in_threadpool(gate.identify, request)
         try:
             if not request.url.path.startswith("/static/"):

@@ -1,15 +1,15 @@
 """What every response carries, and what every request must pass, in the service and in the browser alike."""
 
 import ipaddress
-from collections.abc import Awaitable, Callable
 from pathlib import Path
 from urllib.parse import urlsplit
 
 from fastapi import FastAPI, Request, Response
 from fastapi.responses import PlainTextResponse
 from fastapi.staticfiles import StaticFiles
+from starlette.datastructures import MutableHeaders
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
-Next = Callable[[Request], Awaitable[Response]]
 READING = ("GET", "HEAD")
 _HEADERS = {
     "Content-Security-Policy": "default-src 'self'; img-src 'self' data:; style-src 'self' 'unsafe-inline'; "
@@ -24,17 +24,29 @@ def protect(app: FastAPI, host: str) -> None:
     """Call it last, so that it comes first."""
     app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
 
-    @app.middleware("http")
-    async def check(request: Request, call_next: Next) -> Response:
+    app.add_middleware(_Protection, host=host)
+
+
+class _Protection:
+    def __init__(self, app: ASGIApp, host: str) -> None:
+        self._app, self._is_local = app, _is_loopback(host)
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        async def send_with_headers(message: Message) -> None:
+            if message["type"] == "http.response.start":
+                MutableHeaders(scope=message).update(_HEADERS)
+            await send(message)
+
+        refusal = self._refusal(Request(scope)) if scope["type"] == "http" else None
+        await (refusal or self._app)(scope, receive, send_with_headers)
+
+    def _refusal(self, request: Request) -> Response | None:
         # Another site may give its own name our address, and would then count as our origin.
-        if _is_loopback(host) and not _is_loopback(request.url.hostname or ""):
-            response: Response = PlainTextResponse("This server answers only as localhost.", 421)
-        elif request.method not in READING and _is_from_elsewhere(request):
-            response = PlainTextResponse("A request from another site is refused.", 403)
-        else:
-            response = await call_next(request)
-        response.headers.update(_HEADERS)
-        return response
+        if self._is_local and not _is_loopback(request.url.hostname or ""):
+            return PlainTextResponse("This server answers only as localhost.", 421)
+        if request.method not in READING and _is_from_elsewhere(request):
+            return PlainTextResponse("A request from another site is refused.", 403)
+        return None
 
 
 def _is_from_elsewhere(request: Request) -> bool:
