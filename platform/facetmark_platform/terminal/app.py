@@ -30,7 +30,7 @@ _VALUES = 200
 
 class TerminalBrowser(App[None]):
     CSS = """
-    OptionList, VerticalScroll { border: round $secondary; }
+    OptionList, VerticalScroll { border: round $secondary; border-title-color: $foreground; }
     OptionList:focus { border: heavy $accent; }
     OptionList { width: 1fr; height: 100%; text-wrap: nowrap; text-overflow: ellipsis; }
     #lists { height: 3fr; }
@@ -61,7 +61,7 @@ class TerminalBrowser(App[None]):
         self._asking, self._family = "", "number"
 
     def compose(self) -> ComposeResult:
-        yield Header()
+        yield Header(icon="")
         with Horizontal(id="lists"):
             yield from (OptionList(id=name) for name in ("facets", "values", "results"))
         with Horizontal(id="below"):
