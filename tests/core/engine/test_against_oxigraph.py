@@ -34,7 +34,8 @@ def test_they_agree_on_extended_queries_with_reuse_on_and_off(case, most_bytes):
         assert difference(select(store, sparql).rows, ours.rows, key=tuple) == ([], []), sparql
         assert sorted(reusing.answer(request).rows) == sorted(ours.rows), sparql
         assert request_from_json(request_to_json(request)) == request
-    for path in (request.query.focus.forward("http://e/p"), request.query.focus.backward("http://e/p")):
+    focus = request.query.focus
+    for path in (focus.forward("http://e/p"), focus.backward("http://e/p"), focus.next(), focus.reachable()):
         having = MatchingValues(request.query.exists(path))
         reusing.answer(MatchingValues(request.query))
         assert reusing.answer(having) == engine.answer(having)
