@@ -18,7 +18,7 @@ from facetmark.browsing.trail import Trail
 from facetmark.facets.codec import request_from_json
 from facetmark.rdf.answers import read_answer
 from facetmark.wire import mocha
-from facetmark.workload.file import read_workload
+from facetmark.workload.file import read_tasks
 from facetmark.workload.recording import read_recording
 from facetmark_platform.challenges.definition import read_definition
 from facetmark_platform.controller.explore_file import read_explore_file
@@ -89,7 +89,7 @@ def damaged(draw, text):
 @pytest.mark.parametrize(
     ("name", "reader"),
     [
-        ("workload.jsonl", read_workload),
+        ("workload.jsonl", lambda path: list(read_tasks(path))),
         ("recording.json", read_recording),
         ("query.json", load_query),
         ("results.json", from_json),

@@ -1,16 +1,32 @@
-"""Spares timed work the cost of getting fresh pages from the kernel, which for a large answer is most of its time."""
+"""Spares work on large answers two costs that can be most of its time: fresh pages, and the cycle collector."""
 
 import contextlib
 import ctypes
+import gc
+from collections.abc import Iterator
 
 _TRIM_THRESHOLD, _MMAP_MAX = -1, -4
-_KEPT_BYTES = 1 << 28
+_KEPT_BYTES, _MOST_READY = 1 << 28, 1 << 29
 
 
-def keep_freed_memory() -> None:
-    """Give back what is free now, and from here on keep freed memory for reuse. Only glibc can be told so."""
+def keep_freed_memory(ready: int = 0) -> None:
+    """From here on keep freed memory for reuse, starting with `ready` bytes. Only glibc can be told so."""
+    ready = min(ready, _MOST_READY)
     with contextlib.suppress(AttributeError, OSError):
         libc = ctypes.CDLL(None)
         libc.malloc_trim(0)
         libc.mallopt(_MMAP_MAX, 0)
-        libc.mallopt(_TRIM_THRESHOLD, _KEPT_BYTES)
+        libc.mallopt(_TRIM_THRESHOLD, _KEPT_BYTES + ready)
+        bytearray(ready)  # Zeroing it makes the kernel hand over the pages.
+
+
+@contextlib.contextmanager
+def uncollected() -> Iterator[None]:
+    """For making millions of rows, which the collector would walk again and again and never free."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

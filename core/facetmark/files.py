@@ -66,7 +66,7 @@ def open_utf8(path: Path) -> Iterator[IO[bytes]]:
     """The file's text as UTF-8 without a mark, whatever compression and marked encoding it has."""
     try:
         with ExitStack() as stack:
-            stream = stack.enter_context(path.open("rb"))
+            stream: io.BufferedReader[Any] = stack.enter_context(io.BufferedReader(io.FileIO(path), 1 << 16))
             for magic, decompress in _DECOMPRESSORS.items():
                 if stream.peek(len(magic)).startswith(magic):
                     stream = stack.enter_context(io.BufferedReader(_Bounded(decompress(stream), path), 1 << 16))

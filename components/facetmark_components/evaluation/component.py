@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+from facetmark.allocation import keep_freed_memory
 from facetmark.wire.component import Component
 from facetmark.wire.mailbox import Mailbox
 from facetmark.wire.messages import Gold, Journalled, Message, Outcomes, Score
@@ -26,5 +27,6 @@ class Evaluation(Component):
                 self._journal.add_outcomes(message)
                 self.mailbox.send("task_generator", Journalled())
             case Score():
+                keep_freed_memory()
                 return score_journal(self._journal, message, self.mailbox.progress)
         return None

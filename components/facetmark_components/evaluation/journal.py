@@ -1,14 +1,21 @@
 """Gold answers and outcomes on disk, so that a run can be scored whichever process died."""
 
+import os
 from collections.abc import Iterator
 from pathlib import Path
+from typing import NamedTuple
 
-from facetmark.wire import mailbox
 from facetmark.wire.messages import Outcome, Outcomes
-from facetmark.workload.file import read_workload
-from facetmark.workload.tasks import Workload
+from facetmark.workload.file import read_tasks
+from facetmark.workload.tasks import SolvedTask
 
 _LENGTH = 8
+
+
+class Entry(NamedTuple):
+    outcome: Outcome
+    #: Where its answer lies in the journal.
+    start: int
 
 
 class Journal:
@@ -27,25 +34,28 @@ class Journal:
             stream.write(piece)
 
     def add_outcomes(self, outcomes: Outcomes) -> None:
-        record = mailbox.encode(outcomes)
+        head = outcomes.model_dump_json().encode()
         with self._outcomes.open("ab") as stream:
-            stream.write(len(record).to_bytes(_LENGTH))
-            stream.write(record)
+            stream.writelines((len(head).to_bytes(_LENGTH), head, outcomes.blob))
 
-    def workload(self) -> Workload:
-        return read_workload(self._gold)
+    def gold(self) -> Iterator[SolvedTask]:
+        return read_tasks(self._gold)
 
-    def outcomes(self) -> Iterator[tuple[Outcome, bytes]]:
-        """Each outcome with its answer. A last record that was cut short is passed over."""
+    def entries(self) -> dict[str, Entry]:
+        """Each task's last outcome, which for a late answer is its second. A record cut short is passed over."""
+        entries: dict[str, Entry] = {}
         if not self._outcomes.exists():
-            return
+            return entries
+        size = self._outcomes.stat().st_size
         with self._outcomes.open("rb") as stream:
-            while length := int.from_bytes(stream.read(_LENGTH)):
-                record = stream.read(length)
-                if len(record) < length:
-                    return
-                batch, start = mailbox.decode(record), 0
-                assert isinstance(batch, Outcomes), "the journal holds nothing else"
-                for outcome in batch.outcomes:
-                    yield outcome, batch.blob[start : start + outcome.size]
-                    start += outcome.size
+            while (length := int.from_bytes(stream.read(_LENGTH))) and stream.tell() + length <= size:
+                for outcome in Outcomes.model_validate_json(stream.read(length)).outcomes:
+                    start = stream.tell()
+                    if stream.seek(outcome.size, os.SEEK_CUR) <= size:
+                        entries[outcome.task] = Entry(outcome, start)
+        return entries
+
+    def answer(self, entry: Entry) -> bytes:
+        with self._outcomes.open("rb") as stream:
+            stream.seek(entry.start)
+            return stream.read(entry.outcome.size)

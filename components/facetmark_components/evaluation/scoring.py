@@ -9,11 +9,14 @@ from facetmark_components.evaluation.verdicts import Verdict, judge
 
 
 def score_journal(journal: Journal, order: Score, on_progress: Callable[[str, int, int], None]) -> Scores:
-    """A task that the run never reached is unanswered."""
-    solved = {task.task.id: task for task in journal.workload().tasks} if order.tasks else {}
+    """One task at a time is in memory. A task that the run never reached is unanswered."""
+    wanted, entries = set(order.tasks), journal.entries()
     judged: dict[str, Verdict] = {}
-    for outcome, payload in journal.outcomes() if order.tasks else ():
-        on_progress("Scoring", len(judged), len(order.tasks))
-        judged[outcome.task] = judge(solved[outcome.task], outcome, payload, order.timeout)
-    verdicts = [judged.get(task) or judge(solved[task], None, b"", order.timeout) for task in order.tasks]
+    for solved in journal.gold() if wanted else ():
+        if solved.task.id in wanted:
+            on_progress("Scoring", len(judged), len(wanted))
+            entry = entries.get(solved.task.id)
+            outcome, payload = (entry.outcome, journal.answer(entry)) if entry else (None, b"")
+            judged[solved.task.id] = judge(solved, outcome, payload, order.timeout)
+    verdicts = [judged[task] for task in order.tasks]
     return Scores(kpis=kpis(verdicts), tasks=[verdict.document() for verdict in verdicts])

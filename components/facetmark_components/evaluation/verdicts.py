@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from decimal import Context
 from typing import Any, Literal
 
+from facetmark.allocation import uncollected
 from facetmark.rdf.answers import Row, UnreadableAnswer, read_answer
 from facetmark.rdf.comparing import RowKey, difference, row_key
 from facetmark.rdf.values import as_number, value_key
@@ -61,6 +62,7 @@ class Verdict:
         }
 
 
+@uncollected()
 def judge(solved: SolvedTask, outcome: Outcome | None, payload: bytes, timeout: float) -> Verdict:
     """`outcome` is None for a task that was never sent."""
     expected, seconds = solved.expected, outcome.seconds if outcome else None

@@ -1,5 +1,8 @@
 """Oxigraph in this process, as the gold standard's SPARQL engine."""
 
+import contextlib
+from pathlib import Path
+
 import psutil
 from pyoxigraph import QueryResultsFormat, QuerySolutions, RdfFormat, Store
 
@@ -10,8 +13,12 @@ _BYTES_PER_TRIPLE = 1200
 
 
 def oxigraph_room() -> int:
-    """How many triples fit into this machine's memory."""
-    return psutil.virtual_memory().total // _BYTES_PER_TRIPLE
+    """How many triples fit into this machine's memory, or into the container's if that is less."""
+    memory = psutil.virtual_memory().total
+    for limit in ("memory.max", "memory/memory.limit_in_bytes"):
+        with contextlib.suppress(OSError, ValueError):  # There is no such limit.
+            memory = min(memory, int(Path("/sys/fs/cgroup", limit).read_text()))
+    return memory // _BYTES_PER_TRIPLE
 
 
 class Oxigraph:

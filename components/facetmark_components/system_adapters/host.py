@@ -137,7 +137,7 @@ class _Host:
             self._running -= 1
             if not self._running:
                 self._deadline[0] = 0
-        self._bus.send(self._queues.answers, mocha.encode_answer(task_id, results))
+        self._bus.send(self._queues.answers, *mocha.encode_answer(task_id, results))
 
     def _report(self, **facts: object) -> None:
         usage = self._history.usage.then(own_usage())

@@ -63,7 +63,7 @@ class Player:
     def play(self) -> Played:
         self._mailbox.bus.listen(self._queues.answers)
         self._mailbox.bus.subscribe(mocha.COMMAND_EXCHANGE)
-        keep_freed_memory()
+        keep_freed_memory(ready=3 * self._plan.largest_answer)
         gc.freeze()  # A collection that walks the whole heap would be charged to the system.
         try:
             self._play([task for task in self._plan.tasks if task.warmup])

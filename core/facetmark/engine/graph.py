@@ -9,6 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from pyoxigraph import QuerySolutions, RdfFormat, Store
 
+from facetmark.allocation import uncollected
 from facetmark.engine.dictionary import Dictionary
 from facetmark.engine.edges import NO_EDGES, Edges
 from facetmark.engine.ids import NO_IDS, Ids, distinct, firsts
@@ -33,6 +34,7 @@ class AllFacets(NamedTuple):
 
 
 class Graph:
+    @uncollected()
     def __init__(self, pieces: Iterable[bytes]) -> None:
         """Read normalised N-Triples, cut at line ends."""
         arrival: defaultdict[str, int] = defaultdict(count().__next__)

@@ -21,6 +21,8 @@ def row_key(row: Row) -> Hashable:
 
 def difference(expected: Sequence[Row], received: Sequence[Row], key: RowKey = row_key) -> Difference:
     """The rows that are left on each side when every row cancels one of equal value on the other."""
+    if not expected or not received:
+        return Difference(list(expected), list(received))
     # Most answers spell most rows as we do, and text is much quicker to compare than values.
     wanted, given = Counter(expected), Counter(received)
     if dict.__eq__(wanted, given):

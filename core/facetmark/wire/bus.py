@@ -54,8 +54,8 @@ class Bus(ABC):
         """Receive what is broadcast on the exchange from now on, our own broadcasts included."""
 
     @abstractmethod
-    def send(self, queue: str, body: bytes) -> None:
-        """Send to the queue's listener, present or to come. A listener that has gone is no error."""
+    def send(self, queue: str, *parts: bytes | bytearray) -> None:
+        """Send the parts as one message to the queue's listener, present or to come. One that has gone is no error."""
 
     @abstractmethod
     def broadcast(self, exchange: str, body: bytes) -> None: ...

@@ -25,18 +25,19 @@ class _Inbound:
         self.connection = connection
         self._source = source
         self._pending = b""
-        self._large = bytearray()
-        self._filled = 0
+        #: Serves one large message after another: clearing a new one would be charged to the sender.
+        self._room = bytearray()
+        self._filled = self._length = 0
 
     def read(self, inbox: deque[Delivery]) -> bool:
         """Take what has arrived. False once the sender has gone."""
-        if self._large:
-            size = self.connection.recv_into(memoryview(self._large)[self._filled :])
+        if self._length:
+            message = memoryview(self._room)[: self._length]
+            size = self.connection.recv_into(message[self._filled :])
             self._filled += size
-            if self._filled == len(self._large):
-                arrived = time.monotonic()
-                inbox.append(Delivery(self._source, bytes(self._large), arrived))
-                self._large = bytearray()
+            if self._filled == self._length:
+                arrived, self._length = time.monotonic(), 0
+                inbox.append(Delivery(self._source, bytes(message), arrived))
             return size > 0
         fresh = self.connection.recv(_READ_SIZE)
         data, start = self._pending + fresh, 0
@@ -47,8 +48,8 @@ class _Inbound:
             if len(body) == length:
                 inbox.append(Delivery(self._source, body, time.monotonic()))
             else:
-                self._large, self._filled = bytearray(length), len(body)
-                self._large[: len(body)] = body
+                self._room = self._room if len(self._room) >= length else bytearray(length)
+                self._room[: len(body)], self._filled, self._length = body, len(body), length
         self._pending = data[start:]
         return bool(fresh)
 
@@ -70,9 +71,9 @@ class EmbeddedBus(Bus):
     def subscribe(self, exchange: str) -> None:
         self._bind(self._address(exchange).with_suffix("." + os.urandom(4).hex()), exchange)
 
-    def send(self, queue: str, body: bytes) -> None:
+    def send(self, queue: str, *parts: bytes | bytearray) -> None:
         with self._sending:
-            if queue in self._outbound and self._write(queue, body):
+            if queue in self._outbound and self._write(queue, *parts):
                 return
             # Dialling again also finds a listener that has replaced the one we knew.
             address, deadline = self._address(queue), time.monotonic() + _LISTENER_PATIENCE
@@ -81,7 +82,7 @@ class EmbeddedBus(Bus):
                     raise BusError(f"Nobody listens on the queue {queue}.")
                 time.sleep(0.005)
             if self._dial(queue, address):
-                self._write(queue, body)
+                self._write(queue, *parts)
 
     def broadcast(self, exchange: str, body: bytes) -> None:
         with self._sending:
@@ -142,11 +143,12 @@ class EmbeddedBus(Bus):
         self._outbound[key] = connection
         return True
 
-    def _write(self, key: str, body: bytes) -> bool:
+    def _write(self, key: str, *parts: bytes | bytearray) -> bool:
         """False if the listener has gone."""
-        connection, head = self._outbound[key], _LENGTH.pack(len(body))
+        connection, length = self._outbound[key], sum(map(len, parts))
+        pieces = (_LENGTH.pack(length), *parts)
         try:
-            for piece in (head + body,) if len(body) < _READ_SIZE else (head, body):
+            for piece in (b"".join(pieces),) if length < _READ_SIZE else pieces:
                 rest = memoryview(piece)
                 while rest:
                     try:

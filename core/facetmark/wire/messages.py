@@ -211,6 +211,8 @@ class Play(Message, frozen=True):
     patience: float
     #: A larger answer is an error, and is not kept.
     answer_limit: int
+    #: About the bytes of the largest right answer.
+    largest_answer: int = 0
     #: Whether the system is facet-aware.
     with_requests: bool = False
 

@@ -118,8 +118,9 @@ def decode_task(message: bytes) -> tuple[str, str, bytes]:
     return task_id, sparql, unpack(data, end)[0] if end < len(data) else b""
 
 
-def encode_answer(task_id: str, results: bytes | bytearray) -> bytes:
-    return b"".join((pack(task_id.encode()), _INT.pack(len(results)), results))
+def encode_answer(task_id: str, results: bytes | bytearray) -> tuple[bytes, bytes | bytearray]:
+    """In two parts, so that large results are not copied."""
+    return pack(task_id.encode()) + _INT.pack(len(results)), results
 
 
 def decode_answer(message: bytes) -> tuple[str, bytes]:

@@ -48,9 +48,9 @@ class RabbitBus(Bus):
             link.channel.queue_bind(queue, link.exchange(exchange), "")
             link.consume(queue, exchange)
 
-    def send(self, queue: str, body: bytes) -> None:
+    def send(self, queue: str, *parts: bytes | bytearray) -> None:
         with self._link(queue) as link:
-            link.channel.basic_publish("", link.queue(queue), body)
+            link.channel.basic_publish("", link.queue(queue), b"".join(parts))
 
     def broadcast(self, exchange: str, body: bytes) -> None:
         with self._link(exchange) as link:

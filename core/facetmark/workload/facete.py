@@ -2,7 +2,7 @@
 
 import re
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import Any
 from urllib.parse import quote, unquote
@@ -18,7 +18,7 @@ from facetmark.rdf.vocabulary import TYPE, XSD
 from facetmark.workload.automaton import ExploreSettings
 from facetmark.workload.choices import closest_valid_rows
 from facetmark.workload.imported import chokepoint_number, query_fields
-from facetmark.workload.tasks import Claim, Task, Workload
+from facetmark.workload.tasks import Claim, SolvedTask, Task, WorkloadInfo
 
 _NAMESPACE = "http://www.example.org/"
 _EITHER_NAMESPACE = re.compile(r"^http://(?:www\.)?example\.org/")
@@ -133,12 +133,12 @@ class FaceteFile:
         }
 
 
-def write_facete(workload: Workload, path: Path) -> None:
+def write_facete(info: WorkloadInfo, tasks: Iterable[SolvedTask], path: Path) -> None:
     """In the newer generation of Facete's vocabulary. Where several answers are right, one is written."""
 
     def triples() -> Iterator[Triple]:
         in_step = Counter[tuple[bool, int, int]]()
-        for number, solved in enumerate(workload.tasks):
+        for number, solved in enumerate(tasks):
             task, expected = solved.task, solved.expected
             step = task.warmup, task.scenario, task.step
             values: list[tuple[str, Any]] = [
@@ -151,7 +151,7 @@ def write_facete(workload: Workload, path: Path) -> None:
                 rows = closest_valid_rows(expected, [], [])
                 values += [("expectedResultSize", len(rows))]
                 values += [("expectedResult", write_answer(expected.variables, rows).decode())]
-            subject = NamedNode(f"{_NAMESPACE}{workload.info.hash[:16]}/{quote(task.id, safe='')}")
+            subject = NamedNode(f"{_NAMESPACE}{info.hash[:16]}/{quote(task.id, safe='')}")
             for name, value in values:
                 term = Literal(str(value), datatype=NamedNode(XSD + "long")) if type(value) is int else Literal(value)
                 yield Triple(subject, NamedNode(_NAMESPACE + name), term)

@@ -1,18 +1,25 @@
-"""The workload file: JSON Lines, a header and then one task with its gold answer per line."""
+"""The workload file: JSON Lines, a header and then one task with its gold answer per line.
+
+It may have gigabytes, so it is written and read a task at a time.
+"""
 
 import hashlib
 import re
-from collections.abc import Iterable, Sequence
+import shutil
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
+from itertools import islice
 from pathlib import Path
 from typing import Any, TypeVar
 
 import orjson
 from pydantic import BaseModel, ValidationError
 
+from facetmark.allocation import uncollected
 from facetmark.errors import InputError
 from facetmark.files import open_utf8, write_whole
 from facetmark.rdf.dataset import DatasetInfo
-from facetmark.workload.tasks import SolvedTask, Workload, WorkloadInfo
+from facetmark.workload.tasks import SolvedTask, WorkloadInfo
 
 M = TypeVar("M", bound=BaseModel)
 
@@ -20,14 +27,20 @@ FORMAT = "facetmark-workload"
 VERSION = 1
 
 
-def write_workload(path: Path, tasks: Sequence[SolvedTask], dataset: DatasetInfo, **info: Any) -> Workload:
-    """Write the tasks. `info` gives the fields of the header that do not follow from them."""
-    lines = [_spelt(task.model_dump()) for task in tasks]
-    whole = WorkloadInfo(hash=_hash(dataset, lines), tasks=len(lines), dataset=dataset, **info)
-    with write_whole(path) as stream:
-        for line in (orjson.dumps({"format": FORMAT, "version": VERSION, **whole.model_dump(mode="json")}), *lines):
-            stream.write(line + b"\n")
-    return Workload(whole, list(tasks))
+def write_workload(
+    path: Path, tasks: Iterable[SolvedTask], dataset: DatasetInfo, describe: Callable[[], dict[str, Any]]
+) -> None:
+    """After the last task, `describe` gives the fields of the header that do not follow from the tasks."""
+    digest, written = _digest(dataset), 0
+    with write_whole(path) as stream, tempfile.TemporaryFile(dir=path.parent) as body:
+        for task in tasks:
+            digest.update(line := _spelt(task.model_dump()))
+            body.writelines((line, b"\n"))
+            written += 1
+        info = WorkloadInfo(hash=digest.hexdigest(), tasks=written, dataset=dataset, **describe())
+        stream.write(orjson.dumps({"format": FORMAT, "version": VERSION, **info.model_dump(mode="json")}) + b"\n")
+        body.seek(0)
+        shutil.copyfileobj(body, stream, 1 << 20)
 
 
 def looks_like_workload(path: Path) -> bool:
@@ -43,19 +56,20 @@ def read_header(path: Path) -> WorkloadInfo:
         return _header(path, next((line for line in stream if line.strip()), b""))
 
 
-def read_workload(path: Path) -> Workload:
+def read_tasks(path: Path) -> Iterator[SolvedTask]:
+    """Read to the end before trusting any: only there does it show that the file was cut short or changed."""
     info = read_header(path)
-    with open_utf8(path) as stream:
-        lines = [(number, text) for number, line in enumerate(stream, 1) if (text := line.strip())][1:]
-    tasks = [_parse(SolvedTask, f"{path}, line {number}", line) for number, line in lines]
-    if len(tasks) != info.tasks:
-        raise InputError(f"{path}: holds {len(tasks)} tasks, but its header says {info.tasks}. Is it cut short?")
-    as_written, respelt = (line for _, line in lines), (_spelt(orjson.loads(line)) for _, line in lines)
-    if all(_hash(info.dataset, texts) != info.hash for texts in (as_written, respelt)):
+    digest, found = _digest(info.dataset), 0
+    for number, line in _task_lines(path):
+        digest.update(line)
+        found += 1
+        yield _parse(SolvedTask, f"{path}, line {number}", line)
+    if found != info.tasks:
+        raise InputError(f"{path}: holds {found} tasks, but its header says {info.tasks}. Is it cut short?")
+    if digest.hexdigest() != info.hash and _hash_as_respelt(path, info) != info.hash:
         raise InputError(
             f"{path}: was changed after it was written, so its gold answers cannot be trusted. Generate it again."
         )
-    return Workload(info, tasks)
 
 
 def require_dataset(path: Path, info: WorkloadInfo, dataset: DatasetInfo) -> None:
@@ -91,7 +105,8 @@ def _header(path: Path, line: bytes) -> WorkloadInfo:
 
 def _parse(model: type[M], place: str, line: bytes) -> M:
     try:
-        return model.model_validate_json(line)
+        with uncollected():
+            return model.model_validate_json(line)
     except ValidationError as error:
         first = error.errors()[0]
         key = f"{'.'.join(map(str, first['loc']))}: " if first["loc"] else ""
@@ -103,8 +118,17 @@ def _spelt(document: object) -> bytes:
     return orjson.dumps(document, option=orjson.OPT_SORT_KEYS)
 
 
-def _hash(dataset: DatasetInfo, lines: Iterable[bytes]) -> str:
-    digest = hashlib.sha256(dataset.hash.encode())
-    for line in lines:
-        digest.update(line)
+def _task_lines(path: Path) -> Iterator[tuple[int, bytes]]:
+    with open_utf8(path) as stream:
+        yield from islice(((number, text) for number, line in enumerate(stream, 1) if (text := line.strip())), 1, None)
+
+
+def _hash_as_respelt(path: Path, info: WorkloadInfo) -> str:
+    digest = _digest(info.dataset)
+    for _, line in _task_lines(path):
+        digest.update(_spelt(orjson.loads(line)))
     return digest.hexdigest()
+
+
+def _digest(dataset: DatasetInfo) -> "hashlib._Hash":
+    return hashlib.sha256(dataset.hash.encode())

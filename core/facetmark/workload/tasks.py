@@ -1,7 +1,6 @@
 """A workload: tasks in their order, each with its gold answer."""
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from typing import Any, Literal
 
 from pydantic import BaseModel
@@ -104,12 +103,6 @@ class WorkloadInfo(BaseModel, frozen=True):
             names = ", ".join(self.disputed[:20]) + ", …" * (len(self.disputed) > 20)
             found.append(f"The file's expected results differ from the gold standard, which counts, in: {names}.")
         return [*self.warnings, *found]
-
-
-@dataclass(frozen=True)
-class Workload:
-    info: WorkloadInfo
-    tasks: list[SolvedTask]
 
 
 def faceted_task(request: Request, **labels: Any) -> Task:

@@ -11,7 +11,7 @@ from facetmark.engine.engine import Engine
 from facetmark.errors import InputError
 from facetmark.facets.codec import query_from_json, query_to_json
 from facetmark.reuse import Reuse
-from facetmark.workload.file import looks_like_workload, read_workload
+from facetmark.workload.file import looks_like_workload, read_tasks
 from facetmark.workload.recording import looks_like_recording, read_recording
 from facetmark_components.data_generator.datasets import prepare
 from facetmark_platform.controller.plan import Plan
@@ -50,7 +50,7 @@ def open_data(plan: Plan, home: Home, observer: Observer, index_depth: int | Non
 def open_scenarios(workload: str, plan: Plan | None, home: Home, observer: Observer) -> dict[int, list[Stop]]:
     """Without a plan there is no data to draw scenarios from, so they must be in a file."""
     if looks_like_workload(path := Path(workload)):
-        tasks = read_recording(path) if looks_like_recording(path) else [s.task for s in read_workload(path).tasks]
+        tasks = read_recording(path) if looks_like_recording(path) else [s.task for s in read_tasks(path)]
     elif plan is None:
         raise InputError("Over an endpoint, --workload must be a saved workload or a recording.")
     else:

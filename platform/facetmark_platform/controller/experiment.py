@@ -67,7 +67,7 @@ class Experiment:
         self._hardware: dict[str, object] | None = None
         self._phases: dict[str, float] = {}
         self._phase_start = time.monotonic()
-        self._answer_limit = 0
+        self._largest_answer = self._answer_limit = 0
         self._warnings: list[str] = []
 
     def run(self) -> Document:
@@ -131,7 +131,7 @@ class Experiment:
         self._dataset = dataset = prepare_dataset(supervisor, self._plan)
         self._end_phase("dataset")
         ready = prepare_workload(supervisor, self._plan, dataset, self._system)
-        self._workload = ready.workload
+        self._workload, self._largest_answer = ready.workload, ready.largest_answer
         # Generous, since a store may indent its JSON and escape every character.
         self._answer_limit = max(_LEAST_ANSWER_LIMIT, 8 * ready.largest_answer)
         if self._system.track != "sparql":  # An approximate answer may list all the data, and must still be scored.
@@ -192,6 +192,7 @@ class Experiment:
             timeout=settings.timeout,
             patience=patience,
             answer_limit=self._answer_limit,
+            largest_answer=self._largest_answer,
             with_requests=self._system.track != "sparql",
         )
         supervisor.tell("task_generator", plan)

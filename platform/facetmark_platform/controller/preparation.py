@@ -17,7 +17,7 @@ from facetmark.wire.messages import (
     WorkloadReady,
 )
 from facetmark.workload.facete import write_facete
-from facetmark.workload.file import read_workload
+from facetmark.workload.file import read_tasks
 from facetmark_platform.controller.plan import Plan
 from facetmark_platform.controller.session import deploy, new_id, supervised
 from facetmark_platform.controller.supervisor import Observer, Supervisor
@@ -58,7 +58,7 @@ def save_workload(plan: Plan, output: Path, home: Home, observer: Observer) -> W
             supervisor.start("data_generator", "gold_standard", "task_generator")
             ready = prepare_workload(supervisor, plan, prepare_dataset(supervisor, plan), None)
     if plain_suffix(output) in FORMATS.keys() - {".json"}:
-        write_facete(read_workload(ready.path), output)
+        write_facete(ready.workload, read_tasks(ready.path), output)
     else:
         with write_whole(output) as copy, open_utf8(ready.path) as stream:
             copy.writelines(stream)

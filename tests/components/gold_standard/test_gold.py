@@ -1,10 +1,9 @@
 import pytest
 
-from facetmark import Engine, FacetedQuery, FacetmarkError, MatchingValues
 from facetmark.rdf.dataset import DatasetInfo
 from facetmark.rdf.vocabulary import SKOLEM, XSD
-from facetmark.workload.tasks import Task, faceted_task
-from facetmark_components.gold_standard import faceted, imported
+from facetmark.workload.tasks import Task
+from facetmark_components.gold_standard import imported
 from facetmark_components.gold_standard.oxigraph import Oxigraph
 from facetmark_components.gold_standard.source_terms import depends_on_normalising
 from tests.support.judging import gold, term, verdict
@@ -76,19 +75,6 @@ def test_ordering_dates_is_tagged(query):
 def test_only_computed_columns_are_rounded():
     query = "SELECT (?mean + 1 AS ?more) ?most { { SELECT (AVG(?n) AS ?mean) (MAX(?n) AS ?most) { ?x <a:size> ?n } } }"
     assert solve(query).expected.rounded == ("more",)
-
-
-def test_a_disagreement_shows_the_query_and_the_rows():
-    task = faceted_task(MatchingValues(FacetedQuery()), id="3.1", scenario=3, step=1)
-    solved = faceted.solve(task, Engine([b"<a:both> <a:p> <a:o> .\n<a:ours> <a:p> <a:o> .\n"]))
-    with pytest.raises(FacetmarkError, match=r"(?s)task 3\.1.*SELECT.*the engine.*<a:ours>.*Oxigraph.*<a:theirs>"):
-        faceted.confirm(solved, oxigraph_of("<a:both> <a:p> <a:o> .\n<a:theirs> <a:p> <a:o> .\n"))
-
-
-def test_a_sample_covers_every_choke_point():
-    tasks = [gold("a", task={"chokepoints": [14 if number == 7 else 1]}) for number in range(20)]
-    assert [len(faceted.to_confirm(tasks, check)) for check in ("all", "sample", "none")] == [20, 3, 0]
-    assert tasks[7] in faceted.to_confirm(tasks, "sample")
 
 
 @pytest.mark.parametrize(

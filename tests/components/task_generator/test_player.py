@@ -37,7 +37,7 @@ class Stage:
         return delivery and mocha.decode_task(delivery.body)[0]
 
     def answer(self, task, payload=b"ok"):
-        self.system.send(QUEUES.answers, mocha.encode_answer(task, payload))
+        self.system.send(QUEUES.answers, *mocha.encode_answer(task, payload))
 
     def serve(self, task):
         assert self.next_task() == task
@@ -45,7 +45,8 @@ class Stage:
 
     def finish(self):
         self.played = self._played.result(20)
-        return {outcome.task: (outcome, payload) for outcome, payload in Journal(self._folder).outcomes()}
+        journal = Journal(self._folder)
+        return {task: (entry.outcome, journal.answer(entry)) for task, entry in journal.entries().items()}
 
 
 @pytest.fixture

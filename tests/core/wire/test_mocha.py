@@ -21,7 +21,7 @@ def test_a_task_wraps_its_query_twice():
 
 def test_an_answer_wraps_its_results_once():
     message = b"\0\0\0\x011\0\0\0\x02{}"
-    assert mocha.encode_answer("1", b"{}") == message
+    assert b"".join(mocha.encode_answer("1", b"{}")) == message
     assert mocha.decode_answer(message) == ("1", b"{}")
     assert mocha.decode_answer(message[:-1]) == ("1", b"")
 

@@ -4,7 +4,7 @@ import pytest
 
 from facetmark import InputError
 from facetmark.rdf.dataset import DatasetInfo
-from facetmark.workload.file import read_workload, write_workload
+from facetmark.workload.file import read_header, read_tasks, write_workload
 from facetmark.workload.tasks import Choice, Expected, GoldInfo, SolvedTask, Task
 
 TASKS = [
@@ -20,25 +20,32 @@ TASKS = [
 
 def write(path):
     gold = GoldInfo(made_by="oxigraph", check="none", confirmed=0)
-    return write_workload(path, TASKS, DatasetInfo(hash="abc", triples=1), kind="queries", seed=None, gold=gold)
+    header = {"kind": "queries", "seed": None, "gold": gold}
+    write_workload(path, iter(TASKS), DatasetInfo(hash="abc", triples=1), lambda: header)
+
+
+def read(path):
+    return list(read_tasks(path))
 
 
 @pytest.mark.parametrize("name", ["w.jsonl", "w.jsonl.gz", "w.bz2", "w.xz"])
 def test_a_workload_reads_back_whole(tmp_path, name):
-    assert write(tmp_path / name) == read_workload(tmp_path / name)
+    write(tmp_path / name)
+    assert read(tmp_path / name) == TASKS
+    assert (read_header(tmp_path / name).tasks, read_header(tmp_path / name).kind) == (2, "queries")
 
 
 def test_an_editor_may_change_the_encoding_and_the_line_ends(tmp_path):
-    written = write(tmp_path / "w")
+    write(tmp_path / "w")
     (tmp_path / "w").write_bytes((tmp_path / "w").read_text().replace("\n", "\r\n\r\n").rstrip().encode("utf-16"))
-    assert read_workload(tmp_path / "w") == written
+    assert read(tmp_path / "w") == TASKS
 
 
 def test_a_json_tool_may_respell_it(tmp_path):
-    written = write(tmp_path / "w")
+    write(tmp_path / "w")
     documents = map(json.loads, (tmp_path / "w").read_text().splitlines())
     (tmp_path / "w").write_text("\n".join(json.dumps(dict(reversed(line.items()))) for line in documents))
-    assert read_workload(tmp_path / "w") == written
+    assert read(tmp_path / "w") == TASKS
 
 
 @pytest.mark.parametrize(
@@ -55,4 +62,4 @@ def test_a_damaged_workload_is_refused(tmp_path, damage, message):
     write(tmp_path / "w")
     (tmp_path / "w").write_text(damage((tmp_path / "w").read_text()))
     with pytest.raises(InputError, match=message):
-        read_workload(tmp_path / "w")
+        read(tmp_path / "w")

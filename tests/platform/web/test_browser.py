@@ -16,7 +16,7 @@ from facetmark.browsing.source import Source
 from facetmark.browsing.trail import path_text
 from facetmark.chance import Chance
 from facetmark.facets.endpoint import EndpointBackend
-from facetmark.workload.file import read_workload
+from facetmark.workload.file import read_tasks
 from facetmark_platform.web.browser import browser_app
 from tests.support.command import assert_perfect
 from tests.support.gateway import gateway
@@ -213,7 +213,7 @@ def test_a_failing_endpoint_gives_a_message_in_its_panel_and_leaves_the_state(fa
 
 def test_a_generated_scenario_is_stepped_through_with_the_gold_answers(facetmark):
     facetmark("generate", "workload", "--triples", "20k", "--scenarios", 1, "--gold-check", "none", "-o", "w.jsonl")
-    steps = [solved for solved in read_workload(facetmark.folder / "w.jsonl").tasks if solved.task.kind == "retrieval"]
+    steps = [solved for solved in read_tasks(facetmark.folder / "w.jsonl") if solved.task.kind == "retrieval"]
     with started(facetmark, "browse", "--workload", "w.jsonl", "--port", 0) as (_, url):
         for solved in steps:
             page = httpx.get(

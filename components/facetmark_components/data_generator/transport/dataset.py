@@ -6,7 +6,7 @@ import multiprocessing
 from collections.abc import Iterator
 from datetime import date, timedelta
 from functools import cache
-from itertools import count, cycle
+from itertools import chain, count, cycle, islice
 from multiprocessing.connection import Connection
 
 from facetmark.chance import Chance
@@ -20,15 +20,16 @@ from facetmark_components.data_generator.transport.trips import Delay, Timetable
 
 _BASE = "http://example.org/"
 _FIRST_DAY = date(2025, 1, 6)
-_TRIPS_PER_SHARD = 16
+_TRIPS_PER_SHARD, _LINES_PER_PIECE = 16, 4000
 _MINUTE_SECONDS = [f"{minute:02}:{second:02}" for minute in range(60) for second in range(60)]
 
 
 def generate(settings: TransportSettings, generators: int = 1) -> Iterator[tuple[bytes, int]]:
     """Pieces of N-Triples, each with the number of triples so far. They end within one connection of the size."""
-    # 3,500 stops at a million triples, as in the published benchmark. Beyond, traffic grows faster than places.
-    stops = settings.stops or max(20, min(settings.triples // 160, round(3.5 * math.sqrt(settings.triples))))
-    route_count = settings.routes or max(2, min(settings.triples // 1000, round(0.3 * math.sqrt(settings.triples))))
+    # The published benchmark has 3,500 stops at a million triples. Beyond that only the traffic grows.
+    root = math.sqrt(min(settings.triples, 1_000_000))
+    stops = settings.stops or max(20, min(settings.triples // 160, round(3.5 * root)))
+    route_count = settings.routes or max(2, min(settings.triples // 1000, round(0.3 * root)))
     if 10 * stops + route_count + 100 > settings.triples:
         raise InputError(
             f"{stops:,} stops and {route_count:,} routes leave no room for connections in "
@@ -38,10 +39,11 @@ def generate(settings: TransportSettings, generators: int = 1) -> Iterator[tuple
     routes = network.routes(route_count, stations, network.network(stations), Chance(settings.seed, "routes"))
     lines = [f"<{TD}{name}> <{SUBCLASS_OF}> <{TD}{above}> .\n" for above, names in REASONS.items() for name in names]
     lines += [f"<{_BASE}route/{number}> <{TYPE}> <{GTFS}Route> .\n" for number in range(route_count)]
-    lines += _stations(stations)
-    yield "".join(lines).encode(), len(lines)
+    triples, rest = 0, chain(lines, _stations(stations))
+    while lines := list(islice(rest, _LINES_PER_PIECE)):
+        triples += len(lines)
+        yield "".join(lines).encode(), triples
     timetable = Timetable(routes, settings.days, settings.delay_chance, settings.seed)
-    triples = len(lines)
     for first, (piece, size) in zip(count(0, _TRIPS_PER_SHARD), _shards(timetable, generators)):
         if triples + size >= settings.triples:
             piece, size = _trips(timetable, first, settings.triples - triples)

@@ -9,6 +9,9 @@ from facetmark.facets.requests import Request, variables
 from facetmark.files import whole_lines
 from facetmark.reuse import Reuse
 
+# Room for an answer that lists half of all terms.
+_ANSWER_BYTES_PER_TERM = 40
+
 
 class FacetEngine(FacetAdapter):
     version = __version__
@@ -20,7 +23,7 @@ class FacetEngine(FacetAdapter):
         self._engine = Engine(whole_lines(data, 1 << 19))
         self._engine.graph.all_facets(backward=False)
         self._iris = IriCells(self._engine.graph.dictionary)
-        keep_freed_memory()
+        keep_freed_memory(ready=_ANSWER_BYTES_PER_TERM * self._engine.graph.dictionary.size)
         if self._memory:
             self._engine.graph.memory = self._memory
 
