@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from facetmark.engine.dictionary import Span
-from facetmark.engine.ids import NO_IDS, Ids, Mask, distinct_pairs, firsts
+from facetmark.engine.ids import NO_IDS, Ids, Mask, distinct_pairs, firsts, where
 
 # A look-up table beats a binary search, and is built while it has at most this many entries per source.
 _SPARSEST_TABLE = 8
@@ -24,11 +24,17 @@ class Edges:
             # One spare entry at each end catches every id outside the table.
             self._before = int(sources[0]) - 1
             self._table = np.full(int(sources[-1]) - self._before + 2, -1, np.int32)
-            self._table[self.sources - self._before] = np.arange(len(starts))
+            self._table[self.sources - self._before] = self.targets if self.functional else np.arange(len(starts))
 
     def has(self, ids: Ids) -> Mask:
         """Marks the ids that have an edge."""
         return self._slots(ids) >= 0
+
+    def single_targets(self, ids: Ids) -> tuple[Ids, Ids]:
+        """Of functional edges: the ids that have one, and their targets."""
+        targets = self._slots(ids)
+        found = targets >= 0
+        return where(ids, found), where(targets, found)
 
     def expand(self, ids: Ids) -> tuple[Ids, Ids]:
         """Every edge of the ids: its source's position in `ids`, in ascending order, and its target."""
@@ -37,7 +43,7 @@ class Edges:
         if len(owners) < len(slots):
             slots = slots.take(owners)
         if self.functional:
-            return owners, self.targets.take(slots)
+            return owners, slots
         sizes, positions = self._positions(slots)
         return owners.repeat(sizes), self.targets.take(positions)
 
@@ -47,7 +53,7 @@ class Edges:
         if len(slots) and slots.min() < 0:
             slots = slots.compress(slots >= 0)
         if self.functional:
-            return self.targets.take(slots)
+            return slots
         if len(slots) == 1:
             return self.targets[self._starts[slots[0]] : self._starts[slots[0] + 1]]
         return self.targets.take(self._positions(slots)[1])
@@ -73,13 +79,14 @@ class Edges:
         return np.add.reduceat(amounts, self._starts[:-1])
 
     def _slots(self, ids: Ids) -> Ids:
-        """Each id's place in `sources`, or -1."""
+        """Each id's place in `sources`, or -1. Where no source has two edges, the target stands for the place."""
         if self._table is not None:
             return self._table.take(ids - self._before, mode="clip")
         if not len(self.sources):
             return np.full(len(ids), -1)
         slots = self.sources.searchsorted(ids)
-        return np.where(self.sources.take(slots, mode="clip") == ids, slots, -1)
+        found = self.targets.take(slots, mode="clip") if self.functional else slots
+        return np.where(self.sources.take(slots, mode="clip") == ids, found, -1)
 
     def _positions(self, slots: Ids) -> tuple[Ids, Ids]:
         ends = self._starts[1:].take(slots)

@@ -22,6 +22,15 @@ def firsts(ordered: Ids) -> Mask:
     return mask
 
 
+def where(ids: Ids, marks: Mask) -> Ids:
+    """The marked ids. Often that is all of them, and then nothing is copied."""
+    return ids if marks.all() else ids.compress(marks)
+
+
+def ascending(ids: Ids) -> Ids:
+    return ids if (ids[1:] >= ids[:-1]).all() else np.sort(ids)
+
+
 def distinct(ids: Ids) -> Ids:
     """Sorted, and each once. Sorting integers is several times quicker than `np.unique`, which hashes."""
     ordered = np.sort(ids)

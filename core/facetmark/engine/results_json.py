@@ -54,9 +54,9 @@ class IriCells:
         start = len(whole) - len(row) * (len(ids) + 1)
         rows = np.frombuffer(whole, np.uint8, len(row) * len(ids), start).reshape(-1, len(row))
         target = rows[:, len(opening) : len(opening) + width].view(f"V{width}")[:, 0]
-        source = self._cells[:, :width].view(f"V{width}")[:, 0]
         for first in range(0, len(ids), _ROWS_PER_BLOCK):
-            target[first : first + _ROWS_PER_BLOCK] = source[places[first : first + _ROWS_PER_BLOCK]]
+            cells = self._cells.take(places[first : first + _ROWS_PER_BLOCK], axis=0)
+            target[first : first + _ROWS_PER_BLOCK] = cells[:, :width].view(f"V{width}")[:, 0]
         whole[:start], whole[-len(row) - 1 :] = head.ljust(start), b"]}}".ljust(len(row) + 1)
         return whole
 

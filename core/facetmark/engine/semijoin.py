@@ -13,23 +13,25 @@ import numpy as np
 
 from facetmark.engine.closure import reached
 from facetmark.engine.graph import Graph
-from facetmark.engine.ids import Ids, Mask, distinct, firsts, members
+from facetmark.engine.ids import Ids, Mask, ascending, distinct, firsts, members, where
 from facetmark.engine.tree import Link, Node, Tree
 
 # Probing a candidate costs about this many times less than producing a match.
 _PROBE_ADVANTAGE = 2
+# Up to this many look-ups, their order does not matter to the processor's cache.
+_CACHED = 50_000
 
 
 def matches(tree: Tree, node: Node) -> Ids:
     """The ids that the node takes in some solution of the whole tree, in ascending order."""
     graph = tree.graph
     if tree.query is None or node.path is None:
-        return np.sort(_Subtree(node, None, graph).select())
+        return ascending(_Subtree(node, None, graph).select())
     state = tree.query.focus_on(node.path)
     if (ids := graph.memory.recall(state)) is None:
         whole = _Subtree(node, None, graph)
         earlier = graph.memory.superset(state, (whole.size or 0) / _PROBE_ADVANTAGE)
-        ids = np.sort(whole.select() if earlier is None else whole.among(earlier))
+        ids = ascending(whole.select() if earlier is None else whole.among(earlier))
         graph.memory.keep(state, ids)
     return ids
 
@@ -55,7 +57,9 @@ class _Subtree:
         if allowed is not None and len(allowed) == self.size:
             only_listed = self.node.spans is None and self.node.excluded is None
             return self._through(allowed if only_listed else self._own(allowed), self.branches)
-        return self._through(self._own(self.branches[0].select()), self.branches[1:])
+        ids = self._own(self.branches[0].select())
+        # In ascending order, look-ups run through their tables and do not jump about in them.
+        return self._through(ascending(ids) if len(ids) > _CACHED and self.branches[1:] else ids, self.branches[1:])
 
     def among(self, ids: Ids) -> Ids:
         """Those of the distinct ids that satisfy the subtree."""
@@ -70,7 +74,7 @@ class _Subtree:
         return members(ids, self.among(distinct(ids)), self.universe)
 
     def _own(self, ids: Ids) -> Ids:
-        return ids if self.node.is_free else ids.compress(self.node.passes(ids, self.universe))
+        return ids if self.node.is_free else where(ids, self.node.passes(ids, self.universe))
 
     @staticmethod
     def _through(ids: Ids, branches: list[_Branch]) -> Ids:
@@ -121,16 +125,19 @@ class _Branch:
     def keep(self, ids: Ids) -> Ids:
         """Those of the distinct ids that satisfy the branch."""
         if self._is_free:
-            return ids.compress(self._out.has(ids))
+            return where(ids, self._out.has(ids))
         if self._out.functional and len(ids) == len(self._out.sources) and np.array_equal(ids, self._out.sources):
             # As for a whole class: every edge counts, and no look-up is needed to find them.
             return self.select() if self._reached is not None else ids.compress(self._below.holds(self._out.targets))
         fan_out = len(self._out.targets) / max(len(self._out.sources), 1)
         if self.size * _PROBE_ADVANTAGE < len(ids) * fan_out:
             return ids.compress(members(ids, self._reach(), self._below.universe))
+        if self._out.functional:
+            ids, targets = self._out.single_targets(ids)
+            return where(ids, self._below.holds(targets))
         owners, targets = self._out.expand(ids)
         owners = owners.compress(self._below.holds(targets))
-        return ids.take(owners if self._out.functional else owners.compress(firsts(owners)))
+        return ids.take(owners.compress(firsts(owners)))
 
     def _reach(self) -> Ids:
         """The source of every edge to a match."""

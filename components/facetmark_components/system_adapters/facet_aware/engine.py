@@ -1,5 +1,6 @@
 """Facetmark's engine, building on the browsing states that it has seen."""
 
+import gc
 from pathlib import Path
 
 from facetmark import Engine, FacetAdapter, __version__
@@ -24,6 +25,7 @@ class FacetEngine(FacetAdapter):
         self._engine.graph.all_facets(backward=False)
         self._iris = IriCells(self._engine.graph.dictionary)
         keep_freed_memory(ready=_ANSWER_BYTES_PER_TERM * self._engine.graph.dictionary.size)
+        gc.freeze()  # Or each full collection would walk the data, in the middle of a task.
         if self._memory:
             self._engine.graph.memory = self._memory
 
