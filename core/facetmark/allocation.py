@@ -5,8 +5,14 @@ import ctypes
 import gc
 from collections.abc import Iterator
 
-_TRIM_THRESHOLD, _MMAP_MAX = -1, -4
+_TRIM_THRESHOLD, _MMAP_THRESHOLD, _MMAP_MAX = -1, -3, -4
 _KEPT_BYTES, _MOST_READY = 1 << 28, 1 << 29
+
+
+def leave_no_holes() -> None:
+    """For loading. Its large blocks stay out of the heap, and so go back to the kernel when they are freed."""
+    with contextlib.suppress(AttributeError, OSError):
+        ctypes.CDLL(None).mallopt(_MMAP_THRESHOLD, 1 << 20)
 
 
 def keep_freed_memory(ready: int = 0) -> None:
@@ -14,7 +20,6 @@ def keep_freed_memory(ready: int = 0) -> None:
     ready = min(ready, _MOST_READY)
     with contextlib.suppress(AttributeError, OSError):
         libc = ctypes.CDLL(None)
-        libc.malloc_trim(0)
         libc.mallopt(_MMAP_MAX, 0)
         libc.mallopt(_TRIM_THRESHOLD, _KEPT_BYTES + ready)
         bytearray(ready)  # Zeroing it makes the kernel hand over the pages.

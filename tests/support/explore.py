@@ -2,14 +2,13 @@
 
 from functools import partial
 
-from facetmark import Engine
 from facetmark.chance import Chance
 from facetmark.engine.analyser import analyse, join_size
 from facetmark.ontology.entailment import Entailed
 from facetmark.rdf.dataset import DatasetInfo
 from facetmark.rdf.vocabulary import SKOLEM, SUBCLASS_OF, TYPE, XSD
 from facetmark.workload.automaton import ExploreSettings, extended_settings
-from facetmark_components.gold_standard.faceted import first_lines, tell
+from facetmark_components.gold_standard.faceted import engines, tell
 from facetmark_components.task_generator.explore.ground import Oracle
 from facetmark_components.task_generator.explore.workload import draw_explore
 
@@ -27,8 +26,8 @@ def extended(pieces, seeds):
     """The materialised data, its engine, and the extended workload for each seed."""
     entailed = Entailed(pieces)
     pieces, info = list(entailed.pieces()), entailed.info(0)
-    engine = Engine(pieces)
-    oracle = oracle_of(engine, Engine(first_lines(pieces, info.told)))
+    engine, told = engines(pieces, info)
+    oracle = oracle_of(engine, told)
     dataset = DatasetInfo(hash="", triples=info.told + info.entailed, entailment=info)
     settings = (extended_settings().model_copy(update={"seed": seed}) for seed in seeds)
     return pieces, engine, (draw_explore(each, dataset, oracle, lambda *_: None) for each in settings)

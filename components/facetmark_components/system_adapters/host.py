@@ -20,7 +20,7 @@ from facetmark.facets.codec import request_from_json
 from facetmark.rdf.answers import Answer, write_answer
 from facetmark.wire import mocha
 from facetmark.wire.adapter import WARNINGS, Adapter, FacetAdapter
-from facetmark.wire.bus import BUS_VARIABLE, SESSION_VARIABLE, Bus, BusError, connect
+from facetmark.wire.bus import BUS_VARIABLE, SESSION_VARIABLE, Bus, BusError, Bytes, connect
 from facetmark.wire.mocha import Command
 from facetmark_components.system_adapters.launch import Launch
 from facetmark_components.system_adapters.served.processes import StoreDied
@@ -125,7 +125,7 @@ class _Host:
             results = _by_request(adapter, request) if request else adapter.answer(query)
             if isinstance(results, str):
                 results = results.encode()
-            elif not isinstance(results, bytes | bytearray):
+            elif not isinstance(results, Bytes):
                 raise TypeError(f"answer() must return JSON as bytes or str, not {type(results).__name__}")
         except StoreDied as error:
             self.say(Command.REPORT_ERROR, description=describe(error))
@@ -160,7 +160,7 @@ class _Host:
                 path.unlink()
 
 
-def _by_request(adapter: Adapter, request: bytes) -> bytes | bytearray | str:
+def _by_request(adapter: Adapter, request: bytes) -> Bytes | str:
     if not isinstance(adapter, FacetAdapter):
         raise TypeError("the adapter of a facet-aware system must be a facetmark.FacetAdapter")
     answer = adapter.answer_request(request_from_json(orjson.loads(request)))

@@ -8,6 +8,8 @@ from facetmark.engine.ids import NO_IDS, Ids, Mask, distinct_pairs, firsts, wher
 
 # A look-up table beats a binary search, and is built while it has at most this many entries per source.
 _SPARSEST_TABLE = 8
+# From this many targets a source, copying them as a slice beats listing their places.
+_LONG_RUN = 100
 
 
 class Edges:
@@ -56,13 +58,13 @@ class Edges:
             return slots
         if len(slots) == 1:
             return self.targets[self._starts[slots[0]] : self._starts[slots[0] + 1]]
+        if len(self.targets) > _LONG_RUN * len(self.sources):
+            return self._runs(np.stack([self._starts.take(slots), self._starts.take(slots + 1)], axis=1))
         return self.targets.take(self._positions(slots)[1])
 
     def targets_within(self, spans: list[Span]) -> Ids:
         """The target of every edge whose source lies in one of the spans."""
-        bounds = self._starts.take(self.sources.searchsorted(np.array(spans, np.int32)))
-        pieces = [self.targets[first:end] for first, end in bounds.tolist()]
-        return pieces[0] if len(pieces) == 1 else np.concatenate([NO_IDS, *pieces])
+        return self._runs(self._starts.take(self.sources.searchsorted(np.array(spans, np.int32))))
 
     def sums(self, weights: NDArray[np.float64] | None) -> NDArray[np.float64]:
         """For each source, the sum of its targets' weights. Without weights, how many targets it has."""
@@ -87,6 +89,10 @@ class Edges:
         slots = self.sources.searchsorted(ids)
         found = self.targets.take(slots, mode="clip") if self.functional else slots
         return np.where(self.sources.take(slots, mode="clip") == ids, found, -1)
+
+    def _runs(self, bounds: Ids) -> Ids:
+        pieces = [self.targets[first:end] for first, end in bounds.tolist()]
+        return pieces[0] if len(pieces) == 1 else np.concatenate([NO_IDS, *pieces])
 
     def _positions(self, slots: Ids) -> tuple[Ids, Ids]:
         ends = self._starts[1:].take(slots)

@@ -41,7 +41,7 @@ class IriCells:
             padded = b"".join([text[:_WIDEST].ljust(_WIDEST) for text in texts])
             self._cells[ids] = np.frombuffer(padded, np.uint8).reshape(-1, _WIDEST)
 
-    def results_json(self, variable: str, ids: Ids) -> bytearray | None:
+    def results_json(self, variable: str, ids: Ids) -> memoryview | None:
         """Of one ascending column. None unless it is long, and all of IRIs that fit."""
         if len(ids) < _ROWS_PER_BLOCK or ids[0] < self._first or ids[-1] >= self._end:
             return None
@@ -50,15 +50,16 @@ class IriCells:
             return None
         head, opening = _head((variable,)), _opening(0, variable, "uri").encode()
         row = opening + b" " * width + b"}},"
-        whole = bytearray(row) * (len(ids) + len(head) // len(row) + 2)
-        start = len(whole) - len(row) * (len(ids) + 1)
-        rows = np.frombuffer(whole, np.uint8, len(row) * len(ids), start).reshape(-1, len(row))
-        target = rows[:, len(opening) : len(opening) + width].view(f"V{width}")[:, 0]
+        whole = np.empty(len(head) + len(row) * len(ids) + 2, np.uint8)
+        rows = whole[len(head) : -2].reshape(-1, len(row))
+        block = np.tile(np.frombuffer(row, np.uint8), (_ROWS_PER_BLOCK, 1))
+        gaps = block[:, len(opening) : len(opening) + width].view(f"V{width}")[:, 0]
         for first in range(0, len(ids), _ROWS_PER_BLOCK):
             cells = self._cells.take(places[first : first + _ROWS_PER_BLOCK], axis=0)
-            target[first : first + _ROWS_PER_BLOCK] = cells[:, :width].view(f"V{width}")[:, 0]
-        whole[:start], whole[-len(row) - 1 :] = head.ljust(start), b"]}}".ljust(len(row) + 1)
-        return whole
+            gaps[: len(cells)] = cells[:, :width].view(f"V{width}")[:, 0]
+            rows[first : first + _ROWS_PER_BLOCK] = block[: len(cells)]
+        whole.data[: len(head)], whole.data[-3:] = head, b"]}}"
+        return whole.data
 
 
 def _head(variables: tuple[str, ...]) -> bytes:

@@ -53,7 +53,7 @@ class FacetAdapter(Adapter):
     """Connects a facet-aware system, which is given each task's request in place of its SPARQL."""
 
     @abstractmethod
-    def answer_request(self, request: "Request") -> "Answer | bytes | bytearray | str":
+    def answer_request(self, request: "Request") -> "Answer | bytes | bytearray | memoryview | str":
         """Answer with rows, or with SPARQL 1.1 JSON results. The columns are those of the request's SPARQL."""
 
     def answer(self, query: str) -> bytes | str:

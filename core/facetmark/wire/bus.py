@@ -20,6 +20,10 @@ EMBEDDED_SCHEME = "unix:"
 LARGEST_MESSAGE = 512 << 20
 
 
+#: What can be sent without a copy.
+Bytes = bytes | bytearray | memoryview
+
+
 class BusError(FacetmarkError):
     """The bus itself failed, not whoever is at the other end."""
 
@@ -54,7 +58,7 @@ class Bus(ABC):
         """Receive what is broadcast on the exchange from now on, our own broadcasts included."""
 
     @abstractmethod
-    def send(self, queue: str, *parts: bytes | bytearray) -> None:
+    def send(self, queue: str, *parts: Bytes) -> None:
         """Send the parts as one message to the queue's listener, present or to come. One that has gone is no error."""
 
     @abstractmethod

@@ -11,10 +11,10 @@ from collections import deque
 from collections.abc import Iterable
 from pathlib import Path
 
-from facetmark.wire.bus import Bus, BusError, Delivery
+from facetmark.wire.bus import Bus, BusError, Bytes, Delivery
 
 _LENGTH = struct.Struct(">Q")
-_READ_SIZE, _BUFFER = 1 << 16, 1 << 20
+_READ_SIZE, _BUFFER = 1 << 16, 1 << 18
 _LISTENER_PATIENCE = 60
 
 
@@ -71,7 +71,7 @@ class EmbeddedBus(Bus):
     def subscribe(self, exchange: str) -> None:
         self._bind(self._address(exchange).with_suffix("." + os.urandom(4).hex()), exchange)
 
-    def send(self, queue: str, *parts: bytes | bytearray) -> None:
+    def send(self, queue: str, *parts: Bytes) -> None:
         with self._sending:
             if queue in self._outbound and self._write(queue, *parts):
                 return
@@ -143,7 +143,7 @@ class EmbeddedBus(Bus):
         self._outbound[key] = connection
         return True
 
-    def _write(self, key: str, *parts: bytes | bytearray) -> bool:
+    def _write(self, key: str, *parts: Bytes) -> bool:
         """False if the listener has gone."""
         connection, length = self._outbound[key], sum(map(len, parts))
         pieces = (_LENGTH.pack(length), *parts)

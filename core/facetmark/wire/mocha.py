@@ -5,6 +5,7 @@ from enum import IntEnum
 from typing import NamedTuple
 
 from facetmark.errors import FacetmarkError, SystemFault
+from facetmark.wire.bus import Bytes
 
 COMMAND_EXCHANGE = "hobbit.command"
 EVERY_SESSION = "BROADCAST"
@@ -118,7 +119,7 @@ def decode_task(message: bytes) -> tuple[str, str, bytes]:
     return task_id, sparql, unpack(data, end)[0] if end < len(data) else b""
 
 
-def encode_answer(task_id: str, results: bytes | bytearray) -> tuple[bytes, bytes | bytearray]:
+def encode_answer(task_id: str, results: Bytes) -> tuple[bytes, Bytes]:
     """In two parts, so that large results are not copied."""
     return pack(task_id.encode()) + _INT.pack(len(results)), results
 

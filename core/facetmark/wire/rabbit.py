@@ -11,7 +11,7 @@ import pika
 from pika.exceptions import AMQPError, ProbableAccessDeniedError, ProbableAuthenticationError
 from pika.exchange_type import ExchangeType
 
-from facetmark.wire.bus import LARGEST_MESSAGE, Bus, BusError, Delivery
+from facetmark.wire.bus import LARGEST_MESSAGE, Bus, BusError, Bytes, Delivery
 
 # While the broker is short of memory or disk it takes no messages, and a sender would wait for ever.
 _BLOCKED_SECONDS = 60
@@ -48,7 +48,7 @@ class RabbitBus(Bus):
             link.channel.queue_bind(queue, link.exchange(exchange), "")
             link.consume(queue, exchange)
 
-    def send(self, queue: str, *parts: bytes | bytearray) -> None:
+    def send(self, queue: str, *parts: Bytes) -> None:
         with self._link(queue) as link:
             link.channel.basic_publish("", link.queue(queue), b"".join(parts))
 

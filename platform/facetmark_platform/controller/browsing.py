@@ -5,7 +5,7 @@ import tempfile
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from facetmark.allocation import keep_freed_memory
+from facetmark.allocation import keep_freed_memory, leave_no_holes
 from facetmark.browsing.source import Source
 from facetmark.engine.engine import Engine
 from facetmark.errors import InputError
@@ -36,6 +36,7 @@ def open_data(plan: Plan, home: Home, observer: Observer, index_depth: int | Non
         from facetmark.index.index import FacetIndex  # DuckDB is slow to import.
 
         return Source(FacetIndex(dataset.pieces(), depth=index_depth)), dataset.info.warnings
+    leave_no_holes()
     engine = Engine(dataset.pieces())
     engine.graph.memory = Reuse()
     for backward in (False, True):

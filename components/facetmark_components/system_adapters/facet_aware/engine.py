@@ -4,7 +4,7 @@ import gc
 from pathlib import Path
 
 from facetmark import Engine, FacetAdapter, __version__
-from facetmark.allocation import keep_freed_memory
+from facetmark.allocation import keep_freed_memory, leave_no_holes
 from facetmark.engine.results_json import IriCells, results_json
 from facetmark.facets.requests import Request, variables
 from facetmark.files import whole_lines
@@ -21,6 +21,7 @@ class FacetEngine(FacetAdapter):
         self._memory = Reuse(reuse_mib << 20) if reuse else None
 
     def load(self, data: Path) -> None:
+        leave_no_holes()
         self._engine = Engine(whole_lines(data, 1 << 19))
         self._engine.graph.all_facets(backward=False)
         self._iris = IriCells(self._engine.graph.dictionary)
@@ -29,7 +30,7 @@ class FacetEngine(FacetAdapter):
         if self._memory:
             self._engine.graph.memory = self._memory
 
-    def answer_request(self, request: Request) -> bytes | bytearray:
+    def answer_request(self, request: Request) -> bytes | memoryview:
         names, (terms, counts) = variables(request), self._engine.columns(request)
         quickly = self._iris.results_json(names[0], terms[0]) if counts is None else None
         return quickly or results_json(self._engine.graph.dictionary, names, terms, counts)
