@@ -23,7 +23,9 @@ from facetmark.workload.recording import read_recording
 from facetmark_platform.challenges.definition import read_definition
 from facetmark_platform.controller.explore_file import read_explore_file
 from facetmark_platform.home import Home
-from facetmark_platform.results.exports import from_json
+from facetmark_platform.results import tables
+from facetmark_platform.results.baselines import read_results
+from facetmark_platform.results.regression import regressions
 from facetmark_platform.service.service import Service
 from facetmark_platform.service.tokens import User
 from facetmark_platform.web.rendering import report
@@ -38,7 +40,7 @@ def test_the_database_opens_with_its_results_jobs_tokens_and_challenges(tmp_path
     with contextlib.closing(sqlite3.connect(tmp_path / "results.sqlite")) as database:
         database.executescript((V1 / "results.sql").read_text())
     service = Service(Home(tmp_path))
-    assert [service.store.get("last")] == from_json(V1 / "results.json")
+    assert [service.store.get("last")] == read_results(V1 / "results.json")
     assert "oxigraph" in report([service.store.get("last")])
     assert [token["name"] for token in service.tokens.listed()] == ["sample"] and len(service.jobs.waiting()) == 1
     assert service.challenges.describe("sample", User())["rounds"][0]["stage"] == "open"
@@ -56,6 +58,33 @@ def test_the_query_the_address_and_the_configurations_open():
     assert read_definition(V1 / "challenge.toml").task[0].name == "shop"
     assert read_explore_file(V1 / "explore.toml").steps == (1, 1)
     assert FacetIndex.from_files(V1 / "shop.ttl", configuration=V1 / "index.toml").sizes["http://shop/Item"] == 2
+
+
+@pytest.mark.parametrize(
+    ("name", "reader", "key", "message"),
+    [
+        (
+            "recording.json",
+            read_recording,
+            "chokepoints",
+            r"line \d+: chokepoint: unknown key.*'chokepoints'",
+        ),
+        ("query.json", load_query, "terms", "unknown key 'term'. Did you mean 'terms'"),
+        ("results.json", read_results, "correct_qps", "experiment 1 is incomplete.*correct_qps"),
+    ],
+)
+def test_a_misspelt_key_is_named(tmp_path, name, reader, key, message):
+    (tmp_path / name).write_text((V1 / name).read_text().replace(f'"{key}"', f'"{key[:-1]}"'))
+    with pytest.raises(FacetmarkError, match=message):
+        reader(tmp_path / name)
+
+
+def test_a_baseline_that_has_lost_its_tasks_is_refused(tmp_path):
+    document = json.loads((V1 / "results.json").read_text())
+    document["experiments"][0]["tasks"] = []
+    (tmp_path / "results.json").write_text(json.dumps(document))
+    with pytest.raises(FacetmarkError, match="do not fit its tasks"):
+        read_results(tmp_path / "results.json")
 
 
 ODD = st.sampled_from([None, True, -1, 2**70, 1.5, "", "x", '"', "<", [], [[]], [None], {}, {"a": 1}])
@@ -86,13 +115,20 @@ def damaged(draw, text):
     return b"\n".join(lines)
 
 
+def compare_with_the_sample(path):
+    ours, theirs = read_results(V1 / "results.json"), read_results(path)
+    list(tables.report(ours + theirs))
+    with contextlib.suppress(FacetmarkError):  # They may differ in what they measured.
+        regressions(ours, theirs, 0.2)
+
+
 @pytest.mark.parametrize(
     ("name", "reader"),
     [
         ("workload.jsonl", lambda path: list(read_tasks(path))),
         ("recording.json", read_recording),
         ("query.json", load_query),
-        ("results.json", from_json),
+        ("results.json", compare_with_the_sample),
     ],
 )
 @given(st.data())

@@ -1,8 +1,7 @@
-"""The one place where users' files are opened: compression, encodings, and writing without loss."""
+"""The one place where users' files are read: compression and encodings."""
 
 import bz2
 import codecs
-import errno
 import gzip
 import io
 import lzma
@@ -12,9 +11,9 @@ import zlib
 from collections.abc import Callable, Iterator
 from contextlib import ExitStack, contextmanager
 from pathlib import Path
-from typing import IO, Any, cast
+from typing import IO, Any
 
-from facetmark.errors import InputError, OutOfSpace
+from facetmark.errors import InputError
 
 COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz")
 
@@ -121,45 +120,6 @@ def not_utf8(path: Path, line: int, byte: int) -> InputError:
         f"{path}, line {line}: byte 0x{byte:02X} is not UTF-8. "
         "The file is probably in a legacy code page; save it as UTF-8."
     )
-
-
-@contextmanager
-def write_whole(path: Path) -> Iterator[IO[bytes]]:
-    """Write a file, compressed as its extension says, so that it appears complete or not at all."""
-    # A device, a pipe or a link must be written through, not replaced.
-    direct = path.is_symlink() or (path.exists() and not path.is_file())
-    partial = path if direct else path.with_name(f".{path.name}.{os.urandom(4).hex()}.partial")
-    try:
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            with partial.open("wb") as raw, _compressing(raw, path.suffix.lower()) as stream:
-                yield stream
-            if not direct:
-                partial.replace(path)
-        finally:
-            if not direct:
-                partial.unlink(missing_ok=True)
-    except BrokenPipeError:
-        raise
-    except OSError as error:
-        kind = OutOfSpace if error.errno in (errno.ENOSPC, errno.EDQUOT) else InputError
-        raise kind(f"{path}: cannot be written: {error.strerror or error}.") from None
-
-
-def require_writable(path: Path) -> None:
-    existing = next(place for place in (path, *path.absolute().parents) if place.exists())
-    if existing.is_dir() == (existing is path) or not os.access(existing, os.W_OK):
-        raise InputError(f"{path}: cannot be written: {existing} is in the way, or is not yours to change.")
-
-
-def _compressing(raw: IO[bytes], suffix: str) -> IO[bytes]:
-    if suffix == ".gz":  # No name and no time in the header: the same content gives the same bytes.
-        return cast(IO[bytes], gzip.GzipFile("", "wb", compresslevel=4, fileobj=raw, mtime=0))
-    if suffix == ".bz2":
-        return bz2.BZ2File(raw, "wb")
-    if suffix == ".xz":
-        return lzma.LZMAFile(raw, "wb", preset=1)
-    return raw
 
 
 def _encoding(head: bytes, path: Path) -> str:

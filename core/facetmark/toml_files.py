@@ -4,13 +4,15 @@ import re
 import tomllib
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Annotated, Any, get_args
+from typing import Annotated, Any, TypeVar, get_args
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
 from pydantic_core import ErrorDetails
 
 from facetmark.errors import InputError, suggest
 from facetmark.files import read_text
+
+M = TypeVar("M", bound=BaseModel)
 
 
 def number(value: object) -> object:
@@ -50,6 +52,13 @@ class TomlFile:
             twice = next(key for key in table if "-" in key and key.replace("-", "_") in table)
             raise InputError(f"{self.path}: {twice} is set twice, with hyphens and with underscores.")
         return renamed
+
+    def validated(self, model: type[M], document: dict[str, Any] | None = None) -> M:
+        """`document` stands in for the file's own, if that had to be changed first."""
+        try:
+            return model.model_validate(self.document if document is None else document)
+        except ValidationError as error:
+            raise self.complaint(*first_problem(error, model)) from None
 
     def complaint(self, keys: list[str], explanation: str, after: str = "") -> InputError:
         """`after` is a string in the table that is meant, if there are several of its kind."""

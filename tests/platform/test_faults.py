@@ -12,6 +12,7 @@ import httpx
 import psutil
 import pytest
 
+from facetmark_platform.controller.working_files import working_files
 from facetmark_platform.results.store import ResultStore
 from tests.support.command import ITEMS, SCRIPTED, SHOP, fault, is_running, statuses, wait_for
 from tests.support.documents import document
@@ -81,6 +82,8 @@ class Trial:
         with ResultStore(self.facetmark.home / "results.sqlite") as store:
             assert (store.whole(self.earlier["id"]), store.whole(experiment["id"])) == (self.earlier, experiment)
         assert wait_for(lambda: not any(map(is_running, self.children)), 5)
+        home = self.facetmark.home
+        assert [*home.glob("cache/.*"), *home.glob(f"experiments/{experiment['id']}/*/*")] == []
         return experiment
 
 
@@ -240,11 +243,16 @@ def test_a_broker_that_refuses_a_message_raises_its_alarm_or_goes_down_takes_the
         assert "Lost the broker" in experiment["error"] and statuses(experiment) == SCORES["run"]
 
 
-def test_the_components_end_when_the_controller_is_killed(trial):
+def test_when_the_controller_is_killed_its_components_end_and_the_next_experiment_removes_its_files(trial):
     trial.reach("run")
+    (folder,) = (trial.facetmark.home / "experiments").iterdir()
+    with working_files(folder.with_name("meanwhile")):
+        assert (folder / "system" / "data.nt").exists()
     trial.run.kill()
     trial.run.communicate()
     assert wait_for(lambda: not any(map(is_running, trial.children)), 10)
+    with working_files(folder.with_name("next")):
+        assert {path.suffix for path in folder.iterdir()} == {".log"}
 
 
 def test_a_controller_that_is_killed_while_storing_stores_nothing_and_loses_nothing(trial):

@@ -7,6 +7,7 @@ from facetmark_platform.cli.run import run
 from facetmark_platform.controller.experiment_file import load_settings
 from facetmark_platform.controller.settings import Settings
 from facetmark_platform.controller.systems import resolve_systems
+from facetmark_platform.controller.workloads import resolve_workload
 
 
 def load(tmp_path, text, encoding="utf-8", **flags):
@@ -58,3 +59,31 @@ def test_each_endpoint_can_have_settings_of_its_own(tmp_path):
 def test_a_mistake_is_named_with_its_line(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
         load(tmp_path, text)
+
+
+FACETE = "PREFIX o: <http://www.example.org/>\no:c a o:ScenarioConfig ; o:numScenarios 3 ."
+
+
+@pytest.mark.parametrize("name", ["w", "w.txt", "Wörk load.TOML", "w.rq", "w.ttl", "w.jsonld"])
+@pytest.mark.parametrize(
+    ("text", "kind"),
+    [
+        ("# SELECT\r\nscenarios = 3", "explore"),
+        (FACETE, "explore"),
+        ("PREFIX select: <a:>\n# a = 1\nselect * { ?s select:p ?o }", "queries"),
+        ('{"format": "facetmark-workload"}', "saved"),
+    ],
+)
+def test_a_workload_is_known_by_its_content(tmp_path, name, text, kind):
+    (tmp_path / name).write_bytes(text.encode("utf-16"))
+    workload = resolve_workload(load_settings(None, {"workload": str(tmp_path / name)}))
+    assert workload.kind == kind and (kind != "explore" or workload.settings.scenarios == 3)
+
+
+@pytest.mark.parametrize(("name", "reference"), [("mine.txt", "mine.txt"), ("mine/System.TOML", "mine")])
+def test_a_manifest_may_have_any_extension(tmp_path, name, reference):
+    (tmp_path / name).parent.mkdir(exist_ok=True)
+    (tmp_path / name).write_text('adapter = "module:Class"')
+    (tmp_path / "oxigraph").mkdir()
+    mine, ours = resolve_systems(load(tmp_path, f'system = ["{reference}", "oxigraph"]'))
+    assert (mine.name, mine.adapter, ours.built_in) == ("mine", "module:Class", True)

@@ -12,12 +12,13 @@ from pyoxigraph import RdfFormat
 
 from facetmark.cache import cache_key
 from facetmark.errors import InputError
-from facetmark.files import plain_suffix, whole_lines, write_whole
+from facetmark.files import plain_suffix, whole_lines
 from facetmark.ontology.entailment import Entailed
 from facetmark.rdf.dataset import DatasetInfo, TripleHasher
 from facetmark.rdf.normalising import NormalisedData
 from facetmark.rdf.reading import FORMATS, find_files
 from facetmark.wire.messages import PrepareDataset, TransportSettings
+from facetmark.writing import write_whole
 from facetmark_components.data_generator.transport.dataset import generate
 
 OnProgress = Callable[[str, int, int | None], None]

@@ -9,17 +9,16 @@ from pyoxigraph import NamedNode
 
 from facetmark.browsing.facet_graph import FacetGraph
 from facetmark.browsing.source import Source
-from facetmark.facets.constraints import Constraint, Equals, Exists, Keyword, SubclassOf, TermLike, term_text
+from facetmark.browsing.ticks import BY_COUNT, offer, ticking, ticks
+from facetmark.facets.constraints import Constraint, Equals, Exists, SubclassOf, TermLike, term_text
 from facetmark.facets.fluent import DataQuery
 from facetmark.facets.paths import ROOT, FacetPath, Step
-from facetmark.facets.query import EACH, FacetedQuery
-from facetmark.facets.requests import Count, FacetCounts, MatchingValues, ValueCounts
+from facetmark.facets.query import FacetedQuery
+from facetmark.facets.requests import FacetCounts, MatchingValues, ValueCounts
 from facetmark.facets.selection import Selection
-from facetmark.rdf.terms import parse_term
 from facetmark.rdf.values import as_number
 from facetmark.rdf.vocabulary import TYPE
 
-BY_COUNT = (("count", True), ("value", False))
 # The classes that are ticked are on a node of their own, beside the one that a chosen class has.
 _BESIDE_THE_CLASS = "also"
 
@@ -63,12 +62,14 @@ class Interface:
     def untick(self, path: FacetPath, value: TermLike | None = None) -> Interface:
         if value is None:
             return self.with_query(self._keeping([c for c in self.query.constraints if c != Exists(path)]))
-        return self.with_query(self._ticking(path, [term for term in self.ticks(path) if term != term_text(value)]))
+        return self.with_query(
+            self._ticking(path, [term for term in ticks(self.query, path) if term != term_text(value)])
+        )
 
     def combine(self, path: FacetPath, *, conjunctive: bool) -> Interface:
         """Choose whether the facet's ticked values must all hold, or are alternatives."""
         chosen = replace(self, conjunctive=self.conjunctive | {path} if conjunctive else self.conjunctive - {path})
-        return replace(chosen, query=chosen._ticking(path, self.ticks(path)), previous=self)
+        return replace(chosen, query=chosen._ticking(path, ticks(self.query, path)), previous=self)
 
     def nest(self, path: FacetPath, *, shown: bool = True) -> Interface:
         """Show, or hide, the facets of a facet's values. It leaves the results as they are."""
@@ -92,7 +93,7 @@ class Interface:
 
     @cached_property
     def count(self) -> int:
-        return self.count_of(self.query)
+        return self.source.backend.count(self.query)
 
     def results(self) -> DataQuery:
         return DataQuery(self.source.backend, Selection(MatchingValues(self.query)))
@@ -107,16 +108,16 @@ class Interface:
         """
         offered = {} if minimal else self._offered(path, backward)
         facets = []
-        for each in offered or self.facet_paths(path, backward):
-            values = self.source.backend.value_counts(
-                self.selection(each, minimal=minimal, limit=limit if minimal else None)
-            )
+        for each in offered or self._facet_paths(path, backward):
+            values = self._values(each, minimal=minimal, limit=limit if minimal else None)
             if not minimal:
                 values |= {term: 0 for term in offered[each] if term not in values}
                 values = dict(list(values.items())[:limit])
-            for term in (ticked := self.ticked(each)):
+            for term in (ticked := self._ticked(each)):
                 values.pop(term, None)
-            having = None if Exists(each) in self.query.constraints else self.count_of(self.query.exists(each))
+            having = (
+                None if Exists(each) in self.query.constraints else self.source.backend.count(self.query.exists(each))
+            )
             inner = self.facets(each, minimal=minimal, limit=limit) if each in self.nested else []
             is_redundant = minimal and having in (0, self.count)
             facets.append(
@@ -124,58 +125,32 @@ class Interface:
             )
         return facets
 
-    # What follows is internal.
-
-    def count_of(self, query: FacetedQuery) -> int:
-        rows = self.source.backend.select(Selection(Count(query))).rows
-        return int(as_number(rows[0][0]) or 0) if rows else 0
-
-    def facet_paths(self, path: FacetPath, backward: bool) -> dict[FacetPath, int]:
+    def _facet_paths(self, path: FacetPath, backward: bool) -> dict[FacetPath, int]:
         """Each facet at the path, and how many values it has."""
         rows = self.source.backend.select(Selection(FacetCounts(self.query, path, backward=backward))).rows
         sizes = {self._facet_path(path, str(facet)[1:-1], backward): int(as_number(n) or 0) for facet, n in rows}
         return dict(sorted(sizes.items()))
 
-    def ticks(self, path: FacetPath) -> list[str]:
-        return sorted(
-            {term for c in self.query.constraints if isinstance(c, Equals) and _is_tick(c, path) for term in c.terms}
-        )
-
-    def ticked(self, path: FacetPath) -> dict[str, int]:
-        if not (terms := self.ticks(path)) or path in self.conjunctive:
+    def _ticked(self, path: FacetPath) -> dict[str, int]:
+        if not (terms := ticks(self.query, path)) or path in self.conjunctive:
             return dict.fromkeys(terms, self.count)
         counts = self.source.backend.value_counts(Selection(ValueCounts(self.query, path), order=BY_COUNT))
         return counts | {term: 0 for term in terms if term not in counts}
 
-    def selection(
-        self, path: FacetPath, *, minimal: bool = True, containing: str = "", offset: int = 0, limit: int | None = None
-    ) -> Selection:
-        """Asks for the values that could be ticked at the path."""
-        words = tuple(containing.lower().replace("\0", " ").split())
-        search = Keyword(ROOT, words, tuple(self.source.texts)) if words else None
-        if path in self.conjunctive:
-            request = ValueCounts(self.query, path.parent / FacetPath((path.steps[-1]._replace(alias=EACH),)))
-        else:
-            request = ValueCounts(self._ticking(path, []), path)
-        selection = Selection(request, containing=search, order=BY_COUNT, offset=offset, limit=limit)
-        if not minimal:
-            return selection
+    def _values(self, path: FacetPath, *, minimal: bool, limit: int | None = None) -> dict[str, int]:
+        selection = replace(offer(self.query, path, conjunctive=path in self.conjunctive), limit=limit)
         # A further alternative matters if it adds a result. Any other tick matters if it takes one away.
-        widens = request.query != self.query
-        return (
-            replace(selection, without=MatchingValues(self.query))
-            if widens
-            else replace(selection, fewer_than=self.count)
-        )
+        if minimal and selection.request.query != self.query:
+            selection = replace(selection, without=MatchingValues(self.query))
+        elif minimal:
+            selection = replace(selection, fewer_than=self.count)
+        return self.source.backend.value_counts(selection)
 
     def _offered(self, path: FacetPath, backward: bool) -> dict[FacetPath, list[str]]:
         start = self.with_query(
             self._keeping([c for c in self.query.constraints if not isinstance(c, Equals | Exists)])
         )
-        offered = {
-            each: list(self.source.backend.value_counts(start.selection(each, minimal=False)))
-            for each in start.facet_paths(path, backward)
-        }
+        offered = {each: list(start._values(each, minimal=False)) for each in start._facet_paths(path, backward)}
         for chosen in self.query.constraints:
             if isinstance(chosen, SubclassOf) and chosen.path.parent == path and not backward:
                 for predicate, target, is_class in self.graph.of_class(chosen.terms[0][1:-1]):
@@ -193,15 +168,4 @@ class Interface:
         return replace(self.query, constraints=tuple(constraints))
 
     def _ticking(self, path: FacetPath, terms: list[str]) -> FacetedQuery:
-        query = self._keeping([c for c in self.query.constraints if not (isinstance(c, Equals) and _is_tick(c, path))])
-        tick = query.equals_all if path in self.conjunctive else query.equals
-        return tick(path, *map(parse_term, terms)) if terms else query
-
-
-def _is_tick(constraint: Equals, path: FacetPath) -> bool:
-    own = constraint.path
-    if own == path or not (own.steps and path.steps):
-        return own == path
-    return (
-        own.parent == path.parent and own.steps[-1][:2] == path.steps[-1][:2] and own.steps[-1].alias.startswith(EACH)
-    )
+        return ticking(self.query, path, terms, conjunctive=path in self.conjunctive)

@@ -3,16 +3,16 @@
 import time
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import NamedTuple, TypeVar, cast
 
 from facetmark.browsing.clicks import without
-from facetmark.browsing.interface import BY_COUNT
+from facetmark.browsing.ticks import BY_COUNT, offer, ticks
 from facetmark.browsing.trail import Trail
 from facetmark.browsing.wording import step_words
 from facetmark.facets.backend import Bin
-from facetmark.facets.constraints import Equals, Exists, Range, SubclassOf
-from facetmark.facets.paths import FacetPath, Step
+from facetmark.facets.constraints import Equals, Exists, Keyword, Range, SubclassOf
+from facetmark.facets.paths import ROOT, FacetPath, Step
 from facetmark.facets.query import FacetedQuery
 from facetmark.facets.requests import Count, FacetCounts, MatchingValues, ValueCounts
 from facetmark.facets.selection import Selection
@@ -109,12 +109,15 @@ class Panel:
 
     def values(self, path: FacetPath, containing: str = "", page: int = 0, size: int = VALUES_PER_PAGE) -> Values:
         state, query = self._state, self._query
-        selection = state.selection(path, minimal=False, containing=containing, offset=page * size, limit=size + 1)
-        counts, ticks = self._ask(self._backend.value_counts, selection), state.ticks(path)
+        words = tuple(containing.lower().replace("\0", " ").split())
+        search = Keyword(ROOT, words, tuple(self._source.texts)) if words else None
+        selection = offer(query, path, conjunctive=path in state.conjunctive)
+        selection = replace(selection, containing=search, offset=page * size, limit=size + 1)
+        counts, terms = self._ask(self._backend.value_counts, selection), ticks(query, path)
         has_more, total = len(counts) > size, self._count(query, quietly=True)
         counts = dict(list(counts.items())[:size])
-        ticked = dict.fromkeys(ticks, total if path in state.conjunctive else 0)
-        if ticks and path not in state.conjunctive:
+        ticked = dict.fromkeys(terms, total if path in state.conjunctive else 0)
+        if terms and path not in state.conjunctive:
             ticked |= self._ask(self._backend.value_counts, Selection(ValueCounts(query, path), order=BY_COUNT))
         labels = self._source.labels(counts | ticked)
         is_constrained = any(c.path.starts_with(path) for c in query.constraints)
@@ -124,7 +127,7 @@ class Panel:
             has_more=has_more,
             total=total,
             having=total if is_constrained else self._count(query.exists(path)),
-            can_negate=path.parent == query.focus and not is_constrained and not ticks,
+            can_negate=path.parent == query.focus and not is_constrained and not terms,
             has_resources=any(literal_parts(term) is None for term in labels),
             range=next((c for c in query.constraints if isinstance(c, Range) and c.path == path), None),
         )
@@ -166,9 +169,9 @@ class Panel:
         return list(subtree("", 0))
 
     def _count(self, query: FacetedQuery, *, quietly: bool = False) -> int:
-        rows = self._ask(self._backend.select, Selection(Count(query))).rows
+        count = self._ask(lambda _: self._backend.count(query), Selection(Count(query)))
         del self._asked[len(self._asked) - quietly :]
-        return int(as_number(rows[0][0]) or 0) if rows else 0
+        return count
 
     def _ask(self, method: Callable[[Selection], T], selection: Selection) -> T:
         self._asked.append(selection)

@@ -15,7 +15,7 @@ from facetmark.rdf.terms import is_typed
 from facetmark.rdf.values import Value, compare, ordered_value
 
 Span = tuple[int, int]
-_limit = lru_cache(maxsize=256)(ordered_value)
+_value = lru_cache(maxsize=256)(ordered_value)
 
 
 class _Run(NamedTuple):
@@ -49,12 +49,11 @@ class Dictionary:
         # Copied in order, neighbouring terms are neighbours in memory, which makes large answers quicker to list.
         texts = "\n".join(texts).split("\n") if texts else []
         self.size = len(texts)
-        self._ids = dict(zip(texts, range(len(texts)), strict=True))
         self._texts = np.array(texts, dtype=object)
 
     def ids(self, texts: Iterable[str]) -> Ids:
         """The ids of those terms that the data has."""
-        return np.array([number for number in map(self._ids.get, texts) if number is not None], np.int32)
+        return np.array([number for number in map(self._id, texts) if number is not None], np.int32)
 
     def texts(self, ids: Ids) -> list[str]:
         found: list[str] = self._texts.take(ids).tolist()
@@ -98,10 +97,21 @@ class Dictionary:
                     spans.append((run.start + first, run.start + end))
         return spans
 
+    def _id(self, text: str) -> int | None:
+        """By binary search: a hash table would take as much memory as the terms do."""
+        first, end = 0, self.iri_span[1]
+        if is_typed(text) and (value := _value(text)):
+            run = next((run for run in self._runs if (run.family, run.scale) == (value.family, value.scale)), None)
+            if run is None:
+                return None
+            first, end = (run.start + side(run.amounts, value.amount) for side in (bisect_left, bisect_right))
+        place = bisect_left(self._texts, text, first, end)
+        return place if place < end and self._texts[place] == text else None
+
 
 def _edge(run: _Run, bound: Bound, side: int) -> int:
     """Where the run starts to meet a lower bound (side 1), or stops meeting an upper bound (side -1)."""
-    limit = _limit(bound.term)
+    limit = _value(bound.term)
     assert limit is not None, "a range checks its bounds"
     if limit.scale == run.scale:
         return (bisect_right if bound.strict == (side == 1) else bisect_left)(run.amounts, limit.amount)

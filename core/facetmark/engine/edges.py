@@ -28,6 +28,10 @@ class Edges:
             self._table = np.full(int(sources[-1]) - self._before + 2, -1, np.int32)
             self._table[self.sources - self._before] = self.targets if self.functional else np.arange(len(starts))
 
+    def pairs(self) -> tuple[Ids, Ids]:
+        """The source and the target of every edge."""
+        return self.sources.repeat(np.diff(self._starts)), self.targets
+
     def has(self, ids: Ids) -> Mask:
         """Marks the ids that have an edge."""
         return self._slots(ids) >= 0

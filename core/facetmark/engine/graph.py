@@ -44,7 +44,10 @@ class Graph:
             terms = [term for line in lines for term in line.split(" ", 2)]
             columns.append(np.fromiter(map(arrival.__getitem__, terms), np.int32, len(terms)))
         self.dictionary = Dictionary(arrival)
-        subjects, predicates, objects = self.dictionary.ids(arrival)[np.concatenate(columns)].reshape(-1, 3).T
+        every = np.arange(self.dictionary.size, dtype=np.int32)
+        by_arrival = np.empty_like(every)
+        by_arrival[np.fromiter(map(arrival.pop, self.dictionary.texts(every)), np.int32, len(every))] = every
+        subjects, predicates, objects = by_arrival[np.concatenate(columns)].reshape(-1, 3).T
         self.subjects = distinct(subjects)
 
         order = predicates.argsort(kind="stable")
@@ -120,12 +123,8 @@ class Graph:
     @cached_property
     def _untyped(self) -> tuple[Edges, Edges]:
         """Forward and backward, all edges but those of `rdf:type`."""
-        subjects, objects = [NO_IDS], [NO_IDS]
-        for edges in (self.edges(predicate, False) for predicate in self.predicates if predicate != TYPE):
-            owners, targets = edges.expand(edges.sources)
-            subjects.append(edges.sources.take(owners))
-            objects.append(targets)
-        left, right = np.concatenate(subjects), np.concatenate(objects)
+        parts = [self.edges(predicate, False).pairs() for predicate in self.predicates if predicate != TYPE]
+        left, right = map(np.concatenate, zip((NO_IDS, NO_IDS), *parts, strict=True))
         return Edges(left, right), Edges(right, left)
 
     @cached_property
@@ -133,8 +132,6 @@ class Graph:
         """A second copy of the data, made only when a base is given as SPARQL."""
         store = Store()
         for predicate in self.predicates:
-            edges = self.edges(predicate, False)
-            owners, objects = edges.expand(edges.sources)
-            pairs = zip(self.dictionary.texts(edges.sources[owners]), self.dictionary.texts(objects), strict=True)
+            pairs = zip(*map(self.dictionary.texts, self.edges(predicate, False).pairs()), strict=True)
             store.load("".join(f"{s} <{predicate}> {o} .\n" for s, o in pairs), RdfFormat.N_TRIPLES, lenient=True)
         return store

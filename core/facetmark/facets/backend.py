@@ -9,7 +9,8 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
-from facetmark.facets.requests import ValueCounts, variables
+from facetmark.facets.query import FacetedQuery
+from facetmark.facets.requests import Count, ValueCounts, variables
 from facetmark.facets.selection import Selection
 from facetmark.rdf.answers import Answer
 from facetmark.rdf.values import as_number, canonical, ordered_value
@@ -32,6 +33,10 @@ class Backend(ABC):
     def paged(self, selection: Selection) -> Selection:
         """With an order under which pages do not overlap."""
         return replace(selection, order=tuple((name, False) for name in variables(selection.request)))
+
+    def count(self, query: FacetedQuery) -> int:
+        rows = self.select(Selection(Count(query))).rows
+        return int(as_number(rows[0][0]) or 0) if rows else 0
 
     def value_counts(self, selection: Selection) -> dict[str, int]:
         """The rows of a request for value counts, in their order."""

@@ -6,7 +6,7 @@ from dataclasses import asdict
 from functools import reduce
 from typing import Any
 
-from facetmark.errors import InputError, describe
+from facetmark.errors import InputError, describe, suggest
 from facetmark.facets.base import BasePattern
 from facetmark.facets.constraints import (
     Aggregate,
@@ -41,6 +41,9 @@ _ASKS: dict[str, type[MatchingValues | Count | FacetCounts | FacetValueCounts]] 
     "facet_counts": FacetCounts,
     "facet_value_counts": FacetValueCounts,
 }
+
+_KEYS = {"op", "path", "terms", "classes", "operator", "other", "low", "high"}
+_KEYS |= {"function", "text", "predicates", "branches"}
 
 
 def query_to_json(query: FacetedQuery) -> Json:
@@ -86,7 +89,9 @@ def request_from_json(document: Json) -> Request:
 def _malformed() -> Iterator[None]:
     try:
         yield
-    except (KeyError, TypeError, AttributeError, ValueError, RecursionError) as error:
+    except KeyError as error:
+        raise InputError(f"The query is malformed: {error} is missing, misspelt or unknown.") from None
+    except (TypeError, AttributeError, ValueError, RecursionError) as error:
         raise InputError(f"The query is malformed ({describe(error)}).") from None
 
 
@@ -133,6 +138,8 @@ def _bounds(constraint: Range | Aggregate) -> Json:
 
 
 def _apply(query: FacetedQuery, constraint: Json) -> FacetedQuery:
+    if unknown := constraint.keys() - _KEYS:  # A bound is optional, so a misspelt one would be lost.
+        raise InputError(f"The query has the unknown key {min(unknown)!r}.{suggest(min(unknown), _KEYS)}")
     path = path_from_json(constraint["path"])
     match constraint["op"]:
         case "exists":

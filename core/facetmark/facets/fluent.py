@@ -13,7 +13,7 @@ from facetmark.facets.backend import Backend
 from facetmark.facets.constraints import Constraint, Exists, Function, Operator, TermLike, paths_of
 from facetmark.facets.paths import ROOT, FacetPath
 from facetmark.facets.query import FacetedQuery
-from facetmark.facets.requests import Count, FacetCounts, FacetValueCounts, MatchingValues, Request, variables
+from facetmark.facets.requests import FacetCounts, FacetValueCounts, MatchingValues, Request, variables
 from facetmark.facets.selection import Selection
 from facetmark.facets.sparql.queries import selection_sparql
 from facetmark.rdf.answers import Row
@@ -119,8 +119,7 @@ class FacetNode:
 
     def count(self) -> int:
         """How many `values` there are."""
-        rows = self._asking(Count(self._seen_from_here(self.query.constraints))).rows()
-        return int(python_value(rows[0][0])) if rows else 0
+        return self.backend.count(self._seen_from_here(self.query.constraints))
 
     def available_values(self) -> DataQuery:
         """What could be ticked here: the values when this node's own constraints are left out."""

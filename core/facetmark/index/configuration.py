@@ -5,14 +5,14 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Literal
 
-from pydantic import Field, ValidationError
+from pydantic import Field
 
 from facetmark.errors import InputError, suggest
 from facetmark.facets.paths import ROOT, FacetPath
 from facetmark.index.navigation import Navigation
 from facetmark.rdf.terms import checked_iri
 from facetmark.rdf.vocabulary import PREFIXES, TYPE
-from facetmark.toml_files import Strict, TomlFile, first_problem
+from facetmark.toml_files import Strict, TomlFile
 
 _STEP = re.compile(r"\s*(\^?)\s*(<[^>]*>|[^/<\s]+)\s*(?:/(?!\s*$)|$)")
 
@@ -45,10 +45,7 @@ class _File(Strict):
 
 def read_configuration(path: Path, navigation: Navigation) -> Configuration:
     file = TomlFile(path)
-    try:
-        given = _File.model_validate(file.document)
-    except ValidationError as error:
-        raise file.complaint(*first_problem(error, _File)) from None
+    given = file.validated(_File)
     prefixes, configuration = PREFIXES | given.prefixes, Configuration()
     for concept in given.concept:
         text = concept.name

@@ -120,11 +120,8 @@ class FacetIndex(Columnar):
     def _store_properties(self) -> None:
         parts = [(NO_IDS, NO_IDS, NO_IDS)]
         for predicate in self.graph.predicates:
-            edges = self.graph.edges(predicate, False)
-            owners, values = edges.expand(edges.sources)
-            parts.append(
-                (self.graph.dictionary.ids([f"<{predicate}>"]).repeat(len(values)), edges.sources[owners], values)
-            )
+            items, values = self.graph.edges(predicate, False).pairs()
+            parts.append((self.graph.dictionary.ids([f"<{predicate}>"]).repeat(len(values)), items, values))
         columns = map(np.concatenate, zip(*parts, strict=True))
         self._create("properties", dict(zip(("predicate", "item", "value"), columns, strict=True)), "*")
 

@@ -11,7 +11,7 @@ from pydantic import ValidationError
 from pyoxigraph import Literal, NamedNode, RdfFormat, Triple, serialize
 
 from facetmark.errors import InputError
-from facetmark.files import plain_suffix, write_whole
+from facetmark.files import plain_suffix
 from facetmark.rdf.answers import write_answer
 from facetmark.rdf.reading import FORMATS, read_file
 from facetmark.rdf.vocabulary import TYPE, XSD
@@ -19,6 +19,7 @@ from facetmark.workload.automaton import ExploreSettings
 from facetmark.workload.choices import closest_valid_rows
 from facetmark.workload.imported import chokepoint_number, query_fields
 from facetmark.workload.tasks import Claim, SolvedTask, Task, WorkloadInfo
+from facetmark.writing import write_whole
 
 _NAMESPACE = "http://www.example.org/"
 _EITHER_NAMESPACE = re.compile(r"^http://(?:www\.)?example\.org/")

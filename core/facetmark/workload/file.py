@@ -17,9 +17,10 @@ from pydantic import BaseModel, ValidationError
 
 from facetmark.allocation import uncollected
 from facetmark.errors import InputError
-from facetmark.files import open_utf8, write_whole
+from facetmark.files import open_utf8
 from facetmark.rdf.dataset import DatasetInfo
 from facetmark.workload.tasks import SolvedTask, WorkloadInfo
+from facetmark.writing import write_whole
 
 M = TypeVar("M", bound=BaseModel)
 

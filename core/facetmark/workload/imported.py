@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections import Counter
 from collections.abc import Iterator
+from difflib import get_close_matches
 from itertools import pairwise
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -101,8 +102,9 @@ def _read_query(source: _Source) -> tuple[str, dict[str, Any]]:
     scenario, extensions = "", query.compared_extensions()
     chokepoints: set[int] = set()
     for comment in query.comments:
-        label = _LABEL.fullmatch(comment.text)
+        label, place = _LABEL.fullmatch(comment.text), source.place(query.text.count("\n", 0, comment.start))
         if label is None:
+            _require_no_misspelt_label(comment.text, place)
             continue
         items = re.findall(r"[^\s,;]+", label[2])
         if label[1].lower() == "scenario":
@@ -110,7 +112,6 @@ def _read_query(source: _Source) -> tuple[str, dict[str, Any]]:
         elif label[1].lower().startswith("extension"):
             extensions.update(items)
         else:
-            place = source.place(query.text.count("\n", 0, comment.start))
             chokepoints.update(chokepoint_number(item, place) for item in items)
     return scenario, {
         "id": source.id,
@@ -119,6 +120,12 @@ def _read_query(source: _Source) -> tuple[str, dict[str, Any]]:
         "sparql": query.with_canonical_literals().strip(),
         "extensions": tuple(sorted(extensions)),
     }
+
+
+def _require_no_misspelt_label(comment: str, place: str) -> None:
+    word = re.match(r"#+\s*([\w -]+?)\s*[:=]", comment)
+    if word and (close := get_close_matches(word[1].lower(), ("chokepoints", "scenario", "extensions"), 1, 0.85)):
+        raise InputError(f"{place}: '{word[1]}' is no label. Did you mean '{close[0]}'? If not, reword the comment.")
 
 
 def _check(source: _Source, query: QueryText) -> list[str]:

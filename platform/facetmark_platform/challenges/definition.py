@@ -71,10 +71,7 @@ def read_definition(path: Path, systems: list[str] | None = None) -> Definition:
     if isinstance(tasks := document.get("task"), list):
         document["task"] = [with_paths_resolved(file, task) if isinstance(task, dict) else task for task in tasks]
     document["system"] = document.get("system", []) + (systems or [])
-    try:
-        definition = Definition.model_validate(document)
-    except ValidationError as error:
-        raise file.complaint(*first_problem(error, Definition)) from None
+    definition = file.validated(Definition, document)
     for task in definition.task:
         for key in (key for key in task.model_extra or () if key in _NOT_FOR_A_TASK):
             raise file.complaint(["task", key], "is not a task's to set.")

@@ -10,7 +10,6 @@ from facetmark_platform.cli import options
 app = typer.Typer(no_args_is_help=True, help="Run a challenge, or put one on the service.")
 
 File = Annotated[Path, typer.Argument(metavar="FILE", help="The challenge's TOML file.")]
-Json = Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")]
 
 
 @app.command()
@@ -19,7 +18,7 @@ def run(
     system: Annotated[list[str] | None, typer.Option(metavar="NAME|FILE", help="A further entry.")] = None,
     seed: Annotated[str | None, typer.Option(metavar="N", help="To repeat a round. Default: a new secret one.")] = None,
     folder: options.Site = None,
-    json: Json = False,
+    json: options.Json = False,
 ) -> None:
     """Run a whole challenge now, with no server, and show its board."""
     from facetmark_platform.challenges.definition import read_definition
@@ -53,7 +52,7 @@ def board(
     name: Annotated[str, typer.Argument(metavar="NAME", help="A challenge on the service.")],
     round: Annotated[int, typer.Option(metavar="N")] = 1,
     folder: options.Site = None,
-    json: Json = False,
+    json: options.Json = False,
 ) -> None:
     """Show a round's board, published or not."""
     from facetmark_platform.cli.boards import present

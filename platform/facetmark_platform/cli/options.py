@@ -61,3 +61,4 @@ Generators = Annotated[Flag, option("N", "Processes that generate the data. It i
 SkipBadLines = Annotated[
     bool | None, option("", "Leave out lines of .nt and .nq files that do not parse.", "Data", "--skip-bad-lines")
 ]
+Json = Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")]

@@ -13,7 +13,6 @@ app = typer.Typer(no_args_is_help=True, help="Look at stored results.")
 
 _ID_HELP = "An experiment's id, its start or its end, or `last`."
 Ids = Annotated[list[str], typer.Argument(metavar="ID...", help=_ID_HELP)]
-Json = Annotated[bool, typer.Option("--json", help="Print JSON instead of tables.")]
 
 
 class Format(StrEnum):
@@ -25,7 +24,7 @@ class Format(StrEnum):
 
 @app.command("list")
 def list_experiments(
-    limit: Annotated[int, typer.Option(min=1, max=10**9, help="How many to show.")] = 50, json: Json = False
+    limit: Annotated[int, typer.Option(min=1, max=10**9, help="How many to show.")] = 50, json: options.Json = False
 ) -> None:
     """List experiments, the newest first."""
     from facetmark_platform.cli import output
@@ -49,7 +48,7 @@ def show(
     experiment: Annotated[str, typer.Argument(metavar="ID", help=_ID_HELP)],
     task: Annotated[str | None, typer.Option(metavar="ID", help="One task, with its query and its diff.")] = None,
     tasks: Annotated[bool, typer.Option("--tasks", help="List every task, not only the failed ones.")] = False,
-    json: Json = False,
+    json: options.Json = False,
 ) -> None:
     """Show one experiment, or one of its tasks."""
     from facetmark_platform.cli import output
@@ -78,9 +77,9 @@ def compare(
 ) -> None:
     """Show experiments side by side, in total and for each choke point."""
     from facetmark_platform.cli import output
-    from facetmark_platform.results import cells, exports, regression, tables
+    from facetmark_platform.results import baselines, cells, regression, tables
 
-    first, *others = (exports.from_json(Path(e)) if Path(e).is_file() else _stored([e]) for e in experiments)
+    first, *others = (baselines.read_results(Path(e)) if Path(e).is_file() else _stored([e]) for e in experiments)
     runs = [document for documents in others for document in documents]
     if fail_on_regression and not runs:
         raise InputError("--fail-on-regression needs a baseline, and then the experiments to hold against it.")
@@ -93,7 +92,7 @@ def compare(
 def board(
     experiment: Annotated[str, typer.Argument(metavar="ID", help=_ID_HELP)] = "last",
     folder: options.Site = None,
-    json: Json = False,
+    json: options.Json = False,
 ) -> None:
     """Rank the systems that ran on the same data, workload and limits as an experiment."""
     from facetmark_platform.cli.boards import present

@@ -4,8 +4,9 @@ import tempfile
 from pathlib import Path
 from typing import Any, NamedTuple
 
-from facetmark_platform.controller.experiment import INTERRUPTED, Experiment
+from facetmark_platform.controller.experiment import Experiment
 from facetmark_platform.controller.plan import make_plan
+from facetmark_platform.controller.record import INTERRUPTED
 from facetmark_platform.controller.settings import Settings
 from facetmark_platform.controller.supervisor import Observer
 from facetmark_platform.home import Home

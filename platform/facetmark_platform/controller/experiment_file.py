@@ -9,7 +9,6 @@ from facetmark.errors import InputError
 from facetmark.toml_files import TomlFile, first_problem
 from facetmark_platform.controller.settings import GENERATOR_KEYS, WORKLOAD_KINDS, Settings, flag
 from facetmark_platform.systems.catalogue import is_path
-from facetmark_platform.systems.manifest import MANIFEST_NAME
 
 
 def load_settings(path: Path | None, flags: dict[str, Any]) -> Settings:
@@ -41,14 +40,13 @@ def with_paths_resolved(file: TomlFile, table: dict[str, Any]) -> dict[str, Any]
     document, folder = file.underscored(table), file.path.parent
 
     def beside(name: object) -> object:
-        is_path = isinstance(name, str) and name.strip() and not name.startswith("upload:")
-        return str(folder / Path(str(name).strip()).expanduser()) if is_path else name
+        is_file = isinstance(name, str) and name.strip() and not name.startswith("upload:")
+        return str(folder / Path(str(name).strip()).expanduser()) if is_file else name
 
     def system(entry: object) -> object:
         if isinstance(entry, dict):
             return file.underscored(entry)
-        is_local = isinstance(entry, str) and (is_path(entry.strip()) or (folder / entry / MANIFEST_NAME).is_file())
-        return beside(entry) if is_local else entry
+        return beside(entry) if isinstance(entry, str) and is_path(entry.strip(), folder) else entry
 
     for key, resolve in (("data", beside), ("ontology", beside), ("system", system)):
         if key in document:

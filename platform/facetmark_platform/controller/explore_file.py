@@ -32,10 +32,7 @@ class _File(Strict):
 
 def read_explore_file(path: Path) -> ExploreSettings:
     file = TomlFile(path)
-    try:
-        given = _File.model_validate(file.document)
-    except ValidationError as error:
-        raise file.complaint(*first_problem(error, _File)) from None
+    given = file.validated(_File)
     fields: dict[str, Any] = given.model_dump(exclude={"format", "transition"}, exclude_none=True)
     if given.transition:
         fields.setdefault("start", given.transition[0].source)

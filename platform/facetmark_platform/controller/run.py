@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from typing import Protocol
 
 from facetmark.errors import FacetmarkError, InputError
-from facetmark_platform.controller.experiment import INTERRUPTED, Experiment
+from facetmark_platform.controller.experiment import Experiment
 from facetmark_platform.controller.plan import Plan, make_plan
+from facetmark_platform.controller.record import INTERRUPTED
 from facetmark_platform.controller.settings import Settings
 from facetmark_platform.controller.supervisor import Observer
 from facetmark_platform.controller.systems import resolve_systems

@@ -1,9 +1,11 @@
 """What a `--workload` stands for."""
 
+import re
 from pathlib import Path
+from typing import Literal
 
 from facetmark.errors import InputError, suggest
-from facetmark.files import plain_suffix
+from facetmark.files import open_utf8, plain_suffix
 from facetmark.rdf.reading import FORMATS
 from facetmark.wire.messages import (
     ExploreWorkload,
@@ -24,6 +26,12 @@ from facetmark_platform.controller.settings import WORKLOAD_KINDS, Settings, fla
 
 _TRANSPORT_SCENARIOS = 11
 _ONLY_EXPLORE = ("steps", "max_rows")
+_PROLOGUE = re.compile(rb"(?:\s|#[^\r\n]*|(?:PREFIX\s+\S*?:|BASE)\s*<[^>]*>)*+", re.IGNORECASE)
+_STARTS: dict[Literal["toml", "rdf", "sparql"], bytes] = {
+    "sparql": rb"(?:SELECT|ASK|CONSTRUCT|DESCRIBE)[\s*?({]",
+    "toml": rb"[\w-]+[ \t]*=|\[\[",
+    "rdf": rb"@prefix|@base|<|[\w.-]*:",
+}
 
 
 def resolve_workload(settings: Settings) -> WorkloadSource:
@@ -50,22 +58,38 @@ def _source(name: str, settings: Settings) -> WorkloadSource:
             f"{path}: no such file or folder, and no kind of workload ({', '.join(WORKLOAD_KINDS)})."
             + suggest(path.name, WORKLOAD_KINDS)
         )
-    suffix = plain_suffix(path) if path.is_file() else ""
-    if suffix == ".toml":
+    syntax = _syntax(path)
+    if syntax == "toml":
         return _explore(read_explore_file(path), settings)
-    if suffix != ".jsonld" and looks_like_workload(path):
+    if syntax == "json":
         if looks_like_recording(path):
             if not (settings.data or "triples" in settings.model_fields_set):
                 raise InputError(f"{path}: is a recording. Give the data that was browsed, with --data or --triples.")
             return ImportedWorkload(kind="recording", tasks=read_recording(path))
         return SavedWorkload(path=settings.reachable(path))
-    if suffix in FORMATS:
+    if syntax == "rdf":
         file = FaceteFile(path)
         if configuration := file.configuration():
             return _explore(configuration, settings)
         tasks, claims = file.benchmark()
         return ImportedWorkload(kind="facete", tasks=tasks, claims=claims)
     return ImportedWorkload(tasks=import_queries(path, scenarios=settings.scenarios, warmup=settings.warmup or 0))
+
+
+def _syntax(path: Path) -> Literal["toml", "json", "rdf", "sparql"]:
+    """By the content, and where that says nothing by the extension."""
+    if not path.is_file():
+        return "sparql"
+    with open_utf8(path) as stream:
+        head = stream.read(1 << 16)
+    if looks_like_workload(path):
+        return "rdf" if re.search(rb'"@(?:context|graph|id)"\s*:', head) else "json"
+    start = _PROLOGUE.sub(b"", head, count=1)
+    for syntax, pattern in _STARTS.items():
+        if re.match(pattern, start, re.IGNORECASE):
+            return syntax
+    suffix = plain_suffix(path)
+    return "toml" if suffix == ".toml" else "rdf" if suffix in FORMATS else "sparql"
 
 
 def _explore(configuration: ExploreSettings, settings: Settings) -> ExploreWorkload:

@@ -5,11 +5,8 @@ import io
 import json
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
-from pathlib import Path
 from typing import Any
 
-from facetmark.errors import InputError
-from facetmark.files import read_text
 from facetmark_platform.results.boards import Board
 from facetmark_platform.results.store import Document
 
@@ -57,27 +54,6 @@ def board_csv(board: Board) -> str:
     ]
     columns = ["track", "rank", "system", "ranking", "score", "low", "high", *(f"task {task}" for task in tasks)]
     return _csv([*columns, "experiments", "remarks"], rows)
-
-
-def from_json(path: Path) -> list[Document]:
-    """What `to_json` wrote."""
-    try:
-        document = json.loads(read_text(path))
-    except json.JSONDecodeError as error:
-        raise InputError(f"{path}, line {error.lineno}: not valid JSON: {error.msg}.") from None
-    experiments = document.get("experiments") if isinstance(document, dict) else None
-    if not (experiments and isinstance(experiments, list) and all(map(_is_whole, experiments))):
-        raise InputError(f"{path}: is not the output of `facetmark run --json` or `facetmark results export`.")
-    if document.get("format") != 1:
-        raise InputError(
-            f"{path}: has format {document.get('format')}, and this Facetmark reads format 1. Upgrade Facetmark."
-        )
-    return list(experiments)
-
-
-def _is_whole(document: Any) -> bool:
-    kinds = {"kpis": dict, "settings": dict, "hardware": dict, "tasks": list, "warnings": list, "track": str}
-    return isinstance(document, dict) and all(isinstance(document.get(key), kind) for key, kind in kinds.items())
 
 
 def to_turtle(documents: Sequence[Document]) -> str:

@@ -13,7 +13,7 @@ from facetmark.wire.bus import Bus
 from facetmark.wire.messages import Role
 from facetmark.wire.mocha import Command
 
-SYSTEM = "system"
+SYSTEM, JOURNAL = "system", "journal"
 
 
 @dataclass(frozen=True)

@@ -19,7 +19,7 @@ from facetmark.wire.component import FOLDER_VARIABLE
 from facetmark.wire.lifetime import FROZEN, FROZEN_AFTER, LIFELINE_VARIABLE
 from facetmark.wire.mailbox import control_queues
 from facetmark.wire.messages import Role
-from facetmark_platform.runners.base import SYSTEM, Conditions, Deployment, Places, how_it_ended
+from facetmark_platform.runners.base import JOURNAL, SYSTEM, Conditions, Deployment, Places, how_it_ended
 from facetmark_platform.systems.system import System, program_path
 
 # With a socket's name added, the path must stay below 104 bytes.
@@ -30,7 +30,7 @@ class LocalDeployment(Deployment):
     def __init__(
         self, session: str, places: Places, system: System | None, conditions: Conditions, broker: str | None
     ) -> None:
-        super().__init__(session, places.folder / "journal")
+        super().__init__(session, places.folder / JOURNAL)
         self._cache, self._folder = places.cache, places.folder
         self._system, self._conditions, self._broker = system, conditions, broker
         self.owns_bus = broker is None
@@ -44,8 +44,7 @@ class LocalDeployment(Deployment):
         sockets = tempfile.mkdtemp(prefix="facetmark-", dir=parent if fits else "/tmp")
         self._bus_url = self._broker or EMBEDDED_SCHEME + sockets
         self._lifeline = os.pipe()
-        for folder in (sockets, self._folder / SYSTEM):
-            self.at_exit(partial(shutil.rmtree, folder, ignore_errors=True))
+        self.at_exit(partial(shutil.rmtree, sockets, ignore_errors=True))
         for end in self._lifeline:
             self.at_exit(partial(os.close, end))
         self.at_exit(self._discard_queues)

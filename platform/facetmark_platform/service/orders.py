@@ -16,8 +16,7 @@ from facetmark.toml_files import first_problem
 from facetmark_platform.controller.run import plan_run
 from facetmark_platform.controller.settings import WORKLOAD_KINDS, Settings
 from facetmark_platform.service.blobs import Blobs
-from facetmark_platform.systems.catalogue import find_systems, manifest_or_file
-from facetmark_platform.systems.manifest import MANIFEST_NAME
+from facetmark_platform.systems.catalogue import find_systems, is_folders_manifest, manifest_or_file
 
 _MOST_AT_ONCE = 1000
 _UPLOAD = re.compile(r"upload:([0-9a-f]{64})/([^/]+)")
@@ -71,7 +70,7 @@ def orders_for(keys: dict[str, Any], blobs: Blobs) -> list[Order]:
         files: dict[str, str] = {}
 
         def packed(path: Path, *beside: Path) -> str:
-            top = f"input/{len(files)}" + f"/{path.resolve().parent.name}" * (path.name == MANIFEST_NAME)
+            top = f"input/{len(files)}" + f"/{path.resolve().parent.name}" * is_folders_manifest(path)
             for file in (*(files_below(path) if path.is_dir() else [path]), *beside):
                 files[f"{top}/{file.relative_to(path.parent).as_posix()}"] = blobs.add_file(file)
             return f"{top}/{path.name}"

@@ -1,27 +1,23 @@
 """Takes jobs one at a time, runs each, and reports on it."""
 
 import contextlib
-import json
 import os
-import subprocess
-import sys
 import tempfile
 import threading
-import time
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from concurrent.futures import Future, ThreadPoolExecutor, wait
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 from facetmark.errors import FacetmarkError, describe
-from facetmark.files import last_lines
 from facetmark_platform.home import Home
+from facetmark_platform.service.attempt import Attempt
 from facetmark_platform.service.blobs import Blobs
 from facetmark_platform.service.jobs import Jobs, Report
 from facetmark_platform.service.orders import Order
 
-_PULSE, _LOG_BYTES, _CLEANING_SECONDS = 1.0, 8000, 60
+_PULSE = 1.0
 
 
 class Link(ABC):
@@ -74,7 +70,7 @@ class Worker:
             self.stopping.wait(0 if job else 0.3)
             return
         self._say(f"Running {claim.job}: {order.system}")
-        attempt = _Attempt()
+        attempt = Attempt()
         with ThreadPoolExecutor(1) as thread:
             done = thread.submit(self._run, order, attempt)
             try:
@@ -90,7 +86,7 @@ class Worker:
             if self._link.report(last) is None:
                 self._insist(lambda: self._link.report(last))
 
-    def _watch(self, done: Future[None], attempt: "_Attempt", claim: Report) -> bool:
+    def _watch(self, done: Future[None], attempt: Attempt, claim: Report) -> bool:
         """False if the service no longer wants the job."""
         while not wait([done], _PULSE).done and not self.stopping.is_set():
             alive = claim.model_copy(update={"kind": "alive", "progress": attempt.progress, "log": attempt.log()})
@@ -98,7 +94,7 @@ class Worker:
                 return False
         return True
 
-    def _run(self, order: Order, attempt: "_Attempt") -> None:
+    def _run(self, order: Order, attempt: Attempt) -> None:
         for name, digest in order.files.items():
             if not self._blobs.path(digest).exists():
                 attempt.hear({"progress": ("Fetching files", 0, None)})
@@ -109,7 +105,7 @@ class Worker:
             order.unpack(self._blobs, Path(folder))
             attempt.run(order, Path(folder), self._home)
 
-    def _fetched(self, digest: str, attempt: "_Attempt") -> Iterator[bytes]:
+    def _fetched(self, digest: str, attempt: Attempt) -> Iterator[bytes]:
         offset = 0
         while not attempt.cancelled.is_set():
             if (piece := self._link.piece(digest, offset)) == b"":
@@ -128,70 +124,3 @@ class Worker:
 class _Stopping(FacetmarkError):
     def __str__(self) -> str:
         return "The worker was stopped."
-
-
-class _Attempt:
-    """A job's process, and what it has said."""
-
-    def __init__(self) -> None:
-        self.progress: tuple[str, int, int | None] | None = None
-        self.document: dict[str, Any] | None = None
-        self.error: str | None = None
-        self.cancelled = threading.Event()
-        self._lines: list[str] = []
-        self._folder: Path | None = None
-        self._process: subprocess.Popen[bytes] | None = None
-        self._lock = threading.Lock()
-
-    def run(self, order: Order, folder: Path, home: Home) -> None:
-        environment = os.environ | {"FACETMARK_HOME": str(home.path.absolute())}
-        environment.pop("FACETMARK_BROKER", None)
-        with tempfile.TemporaryFile() as errors:
-            with self._lock:
-                if self.cancelled.is_set():
-                    return
-                self._process = process = subprocess.Popen(
-                    [sys.executable, "-P", "-m", "facetmark_platform.service.job_process"],
-                    cwd=folder,
-                    env=environment,
-                    stdin=subprocess.PIPE,
-                    stdout=subprocess.PIPE,
-                    stderr=errors,
-                    start_new_session=True,
-                )
-                assert process.stdin and process.stdout, "both are pipes"
-                process.stdin.write(order.model_dump_json().encode() + b"\n")
-                process.stdin.flush()
-            with process:
-                for line in process.stdout:
-                    self.hear(json.loads(line) if line.endswith(b"\n") else {})
-            if process.returncode == 1 and not self.document:
-                self.error = f"The controller failed: {_last_line(errors)}"
-
-    def hear(self, news: dict[str, Any]) -> None:
-        if progress := news.get("progress"):
-            if not self.progress or self.progress[0] != progress[0]:
-                self._lines.append(f"{time.strftime('%H:%M:%S', time.gmtime())} {progress[0]}")
-            self.progress = progress[0], progress[1], progress[2]
-        self._folder = Path(news["folder"]) if "folder" in news else self._folder
-        self.document, self.error = news.get("document"), news.get("error")
-
-    def log(self) -> dict[str, str]:
-        files = sorted(self._folder.glob("*.log")) if self._folder else []
-        return {"progress": "\n".join(self._lines[-100:])} | {
-            path.stem: text for path in files if (text := last_lines(path, _LOG_BYTES))
-        }
-
-    def cancel(self, done: Future[None]) -> None:
-        """Let the process clean up, if it still runs."""
-        with self._lock:
-            self.cancelled.set()
-        if self._process and self._process.stdin:
-            self._process.stdin.close()
-            if not wait([done], _CLEANING_SECONDS).done:
-                self._process.kill()
-
-
-def _last_line(stream: IO[bytes]) -> str:
-    stream.seek(0)
-    return stream.read().decode(errors="replace").strip().rpartition("\n")[2]

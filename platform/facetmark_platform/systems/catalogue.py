@@ -1,12 +1,14 @@
 """Finds systems by name or by file."""
 
+import os
 import re
 from importlib.metadata import entry_points
 from pathlib import Path
 
 from facetmark.errors import InputError, suggest
+from facetmark.files import read_text
 from facetmark_components.system_adapters import stores
-from facetmark_platform.systems.hobbit import read_hobbit_systems
+from facetmark_platform.systems.hobbit import HOBBIT, read_hobbit_systems
 from facetmark_platform.systems.manifest import MANIFEST_NAME, Manifest, read_manifest
 from facetmark_platform.systems.system import System
 
@@ -25,19 +27,27 @@ def named_systems() -> dict[str, System]:
     return found
 
 
-def is_path(reference: str) -> bool:
-    return "://" not in reference and ("/" in reference or _FILE.fullmatch(reference) is not None)
+def is_path(reference: str, folder: Path = Path()) -> bool:
+    """A system's name goes before a file or a folder that is called so."""
+    if "://" in reference:
+        return False
+    is_plain = "/" not in reference and _FILE.fullmatch(reference) is None
+    return not is_plain or (os.access(folder / reference, os.F_OK) and reference not in named_systems())
 
 
 def manifest_or_file(reference: str) -> tuple[Path, str] | None:
     """The file that describes a system, and the `#name` after it. None for a name or a URL."""
-    if "://" in reference or not (
-        is_path(reference) or (reference not in named_systems() and Path(reference).is_dir())
-    ):
+    if not is_path(reference):
         return None
     match = _FILE.fullmatch(reference)
     path = Path(match[1] if match else reference)
-    return path / MANIFEST_NAME if path.is_dir() else path, f"#{match[2]}" if match and match[2] else ""
+    if path.is_dir():
+        path = max(filter(is_folders_manifest, path.iterdir()), default=path / MANIFEST_NAME)
+    return path, f"#{match[2]}" if match and match[2] else ""
+
+
+def is_folders_manifest(path: Path) -> bool:
+    return path.name.lower() == MANIFEST_NAME
 
 
 def find_systems(reference: str) -> list[System]:
@@ -55,7 +65,7 @@ def find_systems(reference: str) -> list[System]:
         raise InputError(f"{path}: no such file.")
     if path.suffix.lower() == ".py":
         return [System(path.stem, path.name, manifest=Manifest(adapter=path.name), folder=path.parent)]
-    if path.suffix.lower() == ".ttl":
+    if path.suffix.lower() == ".ttl" or HOBBIT in read_text(path):
         return read_hobbit_systems(path, part[1:] or None)
     return [_from_manifest(path, built_in=False)]
 
@@ -94,7 +104,7 @@ def _installing(system: System) -> str:
 
 def _from_manifest(path: Path, *, built_in: bool) -> System:
     manifest = read_manifest(path)
-    name = manifest.name or (path.resolve().parent.name if path.name == MANIFEST_NAME else path.stem)
+    name = manifest.name or (path.resolve().parent.name if is_folders_manifest(path) else path.stem)
     return System(
         name,
         manifest.adapter,

@@ -4,10 +4,10 @@ import re
 from pathlib import Path
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, ValidationError, model_validator
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
 from facetmark.errors import suggest
-from facetmark.toml_files import Strict, TomlFile, first_problem
+from facetmark.toml_files import Strict, TomlFile
 from facetmark_components.system_adapters.served.processes import PLACEHOLDER, PLACES
 
 MANIFEST_NAME = "system.toml"
@@ -121,10 +121,7 @@ class Manifest(Strict):
 
 def read_manifest(path: Path) -> Manifest:
     file = TomlFile(path)
-    try:
-        manifest = Manifest.model_validate(file.document)
-    except ValidationError as error:
-        raise file.complaint(*first_problem(error, Manifest)) from None
+    manifest = file.validated(Manifest)
     own_file = [manifest.adapter] if manifest.adapter and manifest.adapter.lower().endswith(".py") else []
     for key, names in (("adapter", own_file), ("files", manifest.files)):
         for name in names:

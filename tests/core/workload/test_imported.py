@@ -87,6 +87,7 @@ def test_comparing_dates_is_tagged_as_an_extension(tmp_path):
         ("SELECT * {\n ?s foaf:name ?o }", "line 2: the prefix 'foaf:' is not declared"),
         ("SELECT * {\n?s ?p ?o }\nSELECT * {\n?s ?p ?o }", "line 3: a second query"),
         (f"\n# chokepoints: 7, 99\n{ANY}", "line 2: '99' is no choke point"),
+        (f"# note: any\n# chokpoints: 7\n{ANY}", "line 2: 'chokpoints' is no label. Did you mean 'chokepoints'"),
         ("SELECT\u00a0* { ?s ?p ?o }", "line 1: .*no-break space"),
         ("# only a comment", "holds no query"),
         ("SELECT * {\n?s ?p 'é' }".encode("cp1252"), "line 2: byte 0xE9"),

@@ -8,7 +8,7 @@ import pytest
 
 import docker
 from facetmark_platform.runners.docker.base_image import LOCAL_BASE
-from facetmark_platform.runners.docker.resources import SESSION_LABEL
+from facetmark_platform.runners.docker.leftovers import SESSION_LABEL
 from tests.support.services import missing
 
 ROOT = Path(__file__).parents[3]

@@ -1,7 +1,8 @@
 """The connection to the Docker daemon, with its failures in plain words."""
 
 import contextlib
-from collections.abc import Iterator
+import time
+from collections.abc import Callable, Iterator
 
 from docker.errors import APIError, DockerException
 
@@ -24,3 +25,10 @@ def failures(doing: str) -> Iterator[None]:
     except (DockerException, OSError) as error:  # The HTTP client's errors are OSErrors.
         cause = error.explanation if isinstance(error, APIError) else error
         raise FacetmarkError(f"Docker failed to {doing}: {cause}") from None
+
+
+def wait_until(condition: Callable[[], object], seconds: float) -> bool:
+    deadline = time.monotonic() + seconds
+    while not condition() and time.monotonic() < deadline:
+        time.sleep(0.05)
+    return bool(condition())

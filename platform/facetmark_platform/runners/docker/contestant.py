@@ -14,8 +14,9 @@ from facetmark.wire.bus import SESSION_VARIABLE
 from facetmark.wire.mocha import Command
 from facetmark_components.system_adapters.served.processes import fill
 from facetmark_platform.runners.base import SYSTEM, Conditions, Notice
+from facetmark_platform.runners.docker.client import wait_until
 from facetmark_platform.runners.docker.images import Images
-from facetmark_platform.runners.docker.resources import Resources, wait_until
+from facetmark_platform.runners.docker.resources import Resources
 from facetmark_platform.systems.system import System
 
 BROKER_HOST = "rabbit"

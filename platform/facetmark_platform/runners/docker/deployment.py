@@ -13,11 +13,13 @@ from facetmark.errors import FacetmarkError
 from facetmark.files import files_below
 from facetmark.wire.bus import LARGEST_MESSAGE, SESSION_VARIABLE, Bus, BusError, connect
 from facetmark.wire.messages import Role
-from facetmark_platform.runners.base import SYSTEM, Conditions, Deployment, Notice, Places
+from facetmark_platform.runners.base import JOURNAL, SYSTEM, Conditions, Deployment, Notice, Places
 from facetmark_platform.runners.docker import client as docker_client
+from facetmark_platform.runners.docker.client import wait_until
 from facetmark_platform.runners.docker.contestant import BROKER_HOST, Contestant
 from facetmark_platform.runners.docker.images import COMPONENTS, Images
-from facetmark_platform.runners.docker.resources import Resources, remove_abandoned, wait_until
+from facetmark_platform.runners.docker.leftovers import remove_abandoned
+from facetmark_platform.runners.docker.resources import Resources
 from facetmark_platform.runners.docker.swarm import SYSTEM_NODE, SwarmResources
 from facetmark_platform.runners.docker.usage import UsageMeter
 from facetmark_platform.systems.system import System
@@ -38,7 +40,7 @@ class DockerDeployment(Deployment):
         *,
         swarm: bool = False,
     ) -> None:
-        super().__init__(session, places.folder / "journal")
+        super().__init__(session, places.folder / JOURNAL)
         self._places, self._system, self._conditions, self._on_progress = places, system, conditions, on_progress
         self._client = docker_client.connect()
         self._images = Images(self._client, on_progress)

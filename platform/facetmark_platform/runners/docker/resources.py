@@ -3,27 +3,24 @@
 import contextlib
 import os
 import signal
-import socket
 import threading
-import time
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import Any
 
-import psutil
 from docker.errors import DockerException
 from docker.models.containers import Container
 from docker.types import LogConfig
 
 import docker
-from facetmark.files import write_whole
 from facetmark.wire.lifetime import FROZEN
+from facetmark.writing import write_whole
 from facetmark_platform.runners.base import how_it_ended
 from facetmark_platform.runners.docker.client import failures
 from facetmark_platform.runners.docker.images import archive
+from facetmark_platform.runners.docker.leftovers import OWNER_LABEL, SESSION_LABEL, owner_label, remove_session
 
-SESSION_LABEL, OWNER_LABEL = "facetmark.experiment", "facetmark.owner"
 _FOLLOWED_BYTES = 1 << 18
 
 
@@ -33,7 +30,7 @@ class Resources:
         #: The exit status of each container that has ended.
         self.statuses: dict[str, int] = {}
         self._client, self._session, self._logs = client, session, logs
-        self._labels = {SESSION_LABEL: session, OWNER_LABEL: _owner(os.getpid())}
+        self._labels = {SESSION_LABEL: session, OWNER_LABEL: owner_label(os.getpid())}
         self._out_of_memory: set[str] = set()
         self._frozen: set[str] = set()
         self._memory_limits: dict[str, int | None] = {}
@@ -128,7 +125,7 @@ class Resources:
                         stream.write(log.encode())
             finally:
                 self._events.close()
-                _remove_session(self._client, self._session)
+                remove_session(self._client, self._session)
 
     def _names(self) -> list[str]:
         return list(self.containers)
@@ -152,61 +149,6 @@ class Resources:
                     self.statuses[attributes["facetmark.name"]] = int(attributes["exitCode"])
 
 
-def remove_abandoned(client: docker.DockerClient) -> None:
-    """Remove what was left by controllers on this machine that no longer live."""
-    with failures("list what earlier runs left"):
-        for labels in {(labels[SESSION_LABEL], labels[OWNER_LABEL]) for labels in _labels_in_use(client)}:
-            session, owner = labels
-            machine, pid, _ = owner.rsplit(" ", 2)
-            if machine == _machine() and _owner(int(pid)) != owner:
-                _remove_session(client, session)
-
-
-def _labels_in_use(client: docker.DockerClient) -> Iterator[dict[str, str]]:
-    ours: dict[str, Any] = {"label": OWNER_LABEL}
-    volumes = client.api.volumes(filters=ours)["Volumes"] or []
-    for resource in (*client.api.containers(all=True, filters=ours), *client.api.networks(filters=ours), *volumes):
-        yield resource["Labels"]
-
-
-def _remove_session(client: docker.DockerClient, session: str) -> None:
-    """Goes by label, so that it also finds what was made an instant before Ctrl-C."""
-    own: dict[str, Any] = {"label": f"{SESSION_LABEL}={session}"}
-
-    def remove(resource: Any, **options: bool) -> None:
-        with contextlib.suppress(DockerException, OSError):  # What stays is removed at the next start.
-            resource.remove(**options)
-
-    def remove_the_rest() -> bool:
-        rest = [*client.networks.list(filters=own), *client.volumes.list(filters=own)]
-        list(threads.map(remove, rest))
-        return not rest
-
-    with contextlib.suppress(DockerException, OSError):  # Only a Swarm's manager has these.
-        for resource in (*client.services.list(filters=own), *client.configs.list(filters=own)):
-            remove(resource)
-    with contextlib.suppress(DockerException, OSError), ThreadPoolExecutor() as threads:
-        containers = client.containers.list(all=True, filters=own, sparse=True)
-        list(threads.map(lambda container: remove(container, force=True, v=True), containers))
-        wait_until(remove_the_rest, 30)  # A network is in use until its last container is quite gone.
-
-
-def _machine() -> str:
-    """Where a process id means something: a controller in another container may share our daemon."""
-    namespace = Path("/proc/self/ns/pid")
-    return f"{socket.gethostname()} {namespace.readlink() if namespace.is_symlink() else ''}"
-
-
-def _owner(pid: int) -> str:
-    """Ids are used again, so a process is known by its start too. That is counted from boot, as clocks jump."""
-    try:
-        process = psutil.Process(pid)
-        started = None if process.status() == psutil.STATUS_ZOMBIE else process.create_time() - psutil.boot_time()
-    except psutil.NoSuchProcess:
-        started = None
-    return f"{_machine()} {pid} {started and round(started, 2)}"
-
-
 @contextlib.contextmanager
 def _undisturbed() -> Iterator[None]:
     """A second Ctrl-C must not stop the cleaning up. It takes effect afterwards."""
@@ -222,10 +164,3 @@ def _undisturbed() -> Iterator[None]:
             signal.signal(number, handler)
     if received:
         raise KeyboardInterrupt
-
-
-def wait_until(condition: Callable[[], object], seconds: float) -> bool:
-    deadline = time.monotonic() + seconds
-    while not condition() and time.monotonic() < deadline:
-        time.sleep(0.05)
-    return bool(condition())

@@ -21,7 +21,8 @@ from docker.types import (
 import docker
 from facetmark.errors import InputError
 from facetmark_platform.runners.docker.client import failures
-from facetmark_platform.runners.docker.resources import SESSION_LABEL, Resources
+from facetmark_platform.runners.docker.leftovers import SESSION_LABEL
+from facetmark_platform.runners.docker.resources import Resources
 
 SYSTEM_NODE = "facetmark.role=system"
 _INTERVAL = 1.0

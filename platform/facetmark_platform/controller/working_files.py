@@ -1,0 +1,45 @@
+"""An experiment's journal and the system's copy of the data. They may have gigabytes, and must not outlive it."""
+
+import contextlib
+import fcntl
+import os
+import shutil
+from collections.abc import Iterator
+from pathlib import Path
+
+from facetmark_platform.runners.base import JOURNAL, SYSTEM
+
+
+@contextlib.contextmanager
+def working_files(folder: Path) -> Iterator[None]:
+    """Removes them at the end. First it removes those of experiments whose controller was killed."""
+    for other in {found.parent for name in (JOURNAL, SYSTEM) for found in folder.parent.glob(f"*/{name}")}:
+        with contextlib.suppress(OSError), _locked(other) as is_abandoned:
+            if is_abandoned:
+                _clear(other)
+    folder.mkdir(parents=True, exist_ok=True)
+    with _locked(folder):
+        try:
+            yield
+        finally:
+            _clear(folder)
+
+
+@contextlib.contextmanager
+def _locked(folder: Path) -> Iterator[bool]:
+    """False if another process has the lock, or the file system has no locks."""
+    descriptor, is_ours = os.open(folder, os.O_RDONLY), False
+    try:
+        with contextlib.suppress(OSError):
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+            is_ours = True
+        yield is_ours
+    finally:
+        os.close(descriptor)
+
+
+def _clear(folder: Path) -> None:
+    for name in (JOURNAL, SYSTEM):
+        shutil.rmtree(folder / name, ignore_errors=True)
+    with contextlib.suppress(OSError):  # It stays if it has logs.
+        folder.rmdir()

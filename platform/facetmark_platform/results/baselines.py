@@ -1,0 +1,44 @@
+"""Reads experiments back from a file of JSON results."""
+
+import json
+from pathlib import Path
+from typing import Any
+
+from facetmark.errors import InputError, describe
+from facetmark.files import read_text
+from facetmark_platform.results.regression import regressions
+from facetmark_platform.results.store import Document
+from facetmark_platform.results.tables import report
+
+
+def read_results(path: Path) -> list[Document]:
+    try:
+        document = json.loads(read_text(path))
+    except json.JSONDecodeError as error:
+        raise InputError(f"{path}, line {error.lineno}: not valid JSON: {error.msg}.") from None
+    except RecursionError:
+        raise InputError(f"{path}: nests its lists or objects too deeply.") from None
+    experiments = document.get("experiments") if isinstance(document, dict) else None
+    if not (experiments and isinstance(experiments, list)):
+        raise InputError(f"{path}: is not the output of `facetmark run --json` or `facetmark results export`.")
+    if document.get("format") != 1:
+        raise InputError(
+            f"{path}: has format {document.get('format')}, and this Facetmark reads format 1. Upgrade Facetmark."
+        )
+    for number, experiment in enumerate(experiments, 1):
+        try:
+            _try_out(experiment)
+        except Exception as error:
+            raise InputError(f"{path}: experiment {number} is incomplete or damaged ({describe(error)}).") from None
+    return list(experiments)
+
+
+def _try_out(experiment: Any) -> None:
+    """It is whole if it has all that a comparison reads."""
+    kpis = experiment["kpis"]
+    if len(experiment["tasks"]) != kpis["total"]["tasks"] or not isinstance(kpis["chokepoints"], dict):
+        raise InputError("its KPIs do not fit its tasks")
+    list(report([experiment]))
+    list(report([experiment, experiment]))
+    if not experiment["error"]:
+        regressions([experiment], [experiment], 0)
