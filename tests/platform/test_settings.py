@@ -80,6 +80,12 @@ def test_a_workload_is_known_by_its_content(tmp_path, name, text, kind):
     assert workload.kind == kind and (kind != "explore" or workload.settings.scenarios == 3)
 
 
+def test_an_empty_file_is_no_workload(tmp_path):
+    (tmp_path / "explore.toml").write_text("\n")
+    with pytest.raises(InputError, match=r"explore\.toml: is empty"):
+        resolve_workload(load(tmp_path, 'workload = "explore.toml"'))
+
+
 @pytest.mark.parametrize(("name", "reference"), [("mine.txt", "mine.txt"), ("mine/System.TOML", "mine")])
 def test_a_manifest_may_have_any_extension(tmp_path, name, reference):
     (tmp_path / name).parent.mkdir(exist_ok=True)

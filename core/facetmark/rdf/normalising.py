@@ -47,8 +47,10 @@ class NormalisedData:
         self._all, self._read = _Triples(), 0
         self._warnings: list[str] = []
         self._hasher: TripleHasher | None = None
+        empty = []
         for number, path in enumerate(files):
             found, warnings = read_data(path, partial(self._collect, path, number), skip_bad_lines=skip_bad_lines)
+            empty += [path.name] * (not found.lines and not found.with_blank_nodes)
             self._merge(found)
             self._warnings += warnings
         names = skolem_names(self._all.with_blank_nodes)
@@ -63,6 +65,8 @@ class NormalisedData:
             raise InputError(
                 " ".join([f"{', '.join(map(str, paths))}: there are no triples in the data.", *self._warnings])
             )
+        if empty:
+            self._warnings.append(f"Files with no triples: {len(empty)}, such as {empty[0]}.")
 
     def pieces(self) -> Iterator[bytes]:
         """The N-Triples, cut at line ends."""

@@ -24,10 +24,13 @@ from facetmark.workload.recording import looks_like_recording, read_recording
 from facetmark_platform.controller.explore_file import read_explore_file
 from facetmark_platform.controller.settings import WORKLOAD_KINDS, Settings, flag
 
+Syntax = Literal["toml", "json", "rdf", "sparql"]
+
 _TRANSPORT_SCENARIOS = 11
 _ONLY_EXPLORE = ("steps", "max_rows")
 _PROLOGUE = re.compile(rb"(?:\s|#[^\r\n]*|(?:PREFIX\s+\S*?:|BASE)\s*<[^>]*>)*+", re.IGNORECASE)
-_STARTS: dict[Literal["toml", "rdf", "sparql"], bytes] = {
+_BY_SUFFIX: dict[str, Syntax] = {".toml": "toml", ".json": "json", ".jsonl": "json"}
+_STARTS: dict[Syntax, bytes] = {
     "sparql": rb"(?:SELECT|ASK|CONSTRUCT|DESCRIBE)[\s*?({]",
     "toml": rb"[\w-]+[ \t]*=|\[\[",
     "rdf": rb"@prefix|@base|<|[\w.-]*:",
@@ -76,12 +79,14 @@ def _source(name: str, settings: Settings) -> WorkloadSource:
     return ImportedWorkload(tasks=import_queries(path, scenarios=settings.scenarios, warmup=settings.warmup or 0))
 
 
-def _syntax(path: Path) -> Literal["toml", "json", "rdf", "sparql"]:
+def _syntax(path: Path) -> Syntax:
     """By the content, and where that says nothing by the extension."""
     if not path.is_file():
         return "sparql"
     with open_utf8(path) as stream:
         head = stream.read(1 << 16)
+    if not head.strip():
+        raise InputError(f"{path}: is empty.")
     if looks_like_workload(path):
         return "rdf" if re.search(rb'"@(?:context|graph|id)"\s*:', head) else "json"
     start = _PROLOGUE.sub(b"", head, count=1)
@@ -89,7 +94,7 @@ def _syntax(path: Path) -> Literal["toml", "json", "rdf", "sparql"]:
         if re.match(pattern, start, re.IGNORECASE):
             return syntax
     suffix = plain_suffix(path)
-    return "toml" if suffix == ".toml" else "rdf" if suffix in FORMATS else "sparql"
+    return _BY_SUFFIX.get(suffix, "rdf" if suffix in FORMATS else "sparql")
 
 
 def _explore(configuration: ExploreSettings, settings: Settings) -> ExploreWorkload:

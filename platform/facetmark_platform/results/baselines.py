@@ -23,7 +23,7 @@ def read_results(path: Path) -> list[Document]:
         raise InputError(f"{path}: is not the output of `facetmark run --json` or `facetmark results export`.")
     if document.get("format") != 1:
         raise InputError(
-            f"{path}: has format {document.get('format')}, and this Facetmark reads format 1. Upgrade Facetmark."
+            f"{path}: has format {document.get('format')!r}, and this Facetmark reads format 1. Upgrade Facetmark."
         )
     for number, experiment in enumerate(experiments, 1):
         try:

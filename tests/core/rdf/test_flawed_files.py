@@ -77,3 +77,8 @@ def test_queries_that_are_too_deep_are_refused(facetmark):
         reduce(FacetPath.forward, ["a:p"] * 65, FacetPath())
     with pytest.raises(InputError, match="at most 16 deep"):
         reduce(lambda inner, _: FacetedQuery().none_of(FacetPath(), inner), range(17), FacetedQuery("a:C"))
+
+
+def test_an_empty_file_among_others_is_named(facetmark):
+    files = [facetmark.write("a.ttl", "[] <a:p> 1 ."), facetmark.write("failed export.ttl", "")]
+    assert NormalisedData(files).info().warnings == ("Files with no triples: 1, such as failed export.ttl.",)
