@@ -11,6 +11,7 @@ from pathlib import Path
 from facetmark import Engine
 from facetmark.rdf.normalising import NormalisedData
 from facetmark_components.gold_standard import faceted
+from facetmark_components.gold_standard.confirming import confirm
 from facetmark_components.gold_standard.oxigraph import Oxigraph
 from tests.support.explore import explore, extended
 from tests.support.transport import Transport
@@ -46,7 +47,7 @@ def main(kind, *names):
                 if task.sparql in confirmed:
                     tasks += 1
                 elif solved := faceted.solve(task, engine, 100_000):
-                    faceted.confirm(solved, oxigraph)  # Raises if they differ.
+                    confirm(solved, oxigraph)  # Raises if they differ.
                     confirmed.add(task.sparql)
                     tasks += 1
             print(

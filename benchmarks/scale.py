@@ -1,41 +1,35 @@
 """From 1 M to 10 M triples each of our phases grows at most twelvefold, and moving the data takes no more memory."""
 
-import contextlib
-import json
+import statistics
 import tempfile
-from collections import Counter
-from concurrent.futures import ThreadPoolExecutor, wait
 from pathlib import Path
 
-import psutil
-
 from benchmarks.report import heading, target
-from facetmark_components.system_adapters.usage import tree_usage
+from benchmarks.watching import watched_run
 from tests.support.command import Command
 
-# It answers nothing, so that its process holds only what the bus does. Scoring is measured in `large`.
+# It answers nothing, so that its process holds only what the bus does.
 SINK = """import facetmark
 class Sink(facetmark.Adapter):
     def load(self, data): pass
     def answer(self, query): return b""
 """
 WATCHED = ("data_generator", "system_adapters")
-# What "no more" allows for: the network's stops and routes grow with the square root of the size.
-SLACK = 1.25
+# What "no more" allows for: the allocator varies by about a MiB from run to run.
+SLACK, ROUNDS = 1.05, 3
 
 
 def measure(triples):
-    with tempfile.TemporaryDirectory() as folder, ThreadPoolExecutor() as threads:
-        command, peaks = Command(Path(folder)), Counter()
+    """Later rounds find the dataset and the workload in the cache, and serve to time the sending again."""
+    with tempfile.TemporaryDirectory() as folder:
+        command = Command(Path(folder))
         command.write("sink.py", SINK)
-        run = command.start("run", "--json", "--triples", triples, "--system", "sink.py", "--gold-check", "none")
-        done = threads.submit(command.finish, run, timeout=7200)
-        while not wait([done], 0.5).done:
-            with contextlib.suppress(psutil.Error):
-                for child in psutil.Process(run.pid).children():
-                    name = "".join(child.cmdline()).rpartition(".")[2]
-                    peaks[name] = max(peaks[name], tree_usage(child).peak_memory)
-        return json.loads(done.result().stdout)["experiments"][0]["phase_seconds"], peaks
+        flags = "--triples", triples, "--gold-check", "none"
+        first, peaks = watched_run(command, *flags, "--system", "sink.py")
+        later = command.run(*flags, "--system", "sink.py", "--repeat", ROUNDS - 1, timeout=7200)
+        (answered,) = command.run(*flags, "--system", "facet-engine", timeout=7200)
+    sending = statistics.median(experiment["phase_seconds"]["load"] for experiment in (first, *later))
+    return first["phase_seconds"] | {"load": sending, "score": answered["phase_seconds"]["score"]}, peaks
 
 
 def main():

@@ -1,53 +1,57 @@
 """Holds the engine's answers against Oxigraph's, as far as Oxigraph has room for the data."""
 
-import tempfile
 from collections.abc import Callable, Iterable, Iterator
 from functools import partial
+from itertools import islice
 from pathlib import Path
 
 from facetmark.allocation import uncollected
 from facetmark.engine.engine import Engine
 from facetmark.errors import FacetmarkError, InputError
+from facetmark.rdf.answers import Answer
 from facetmark.rdf.comparing import difference
 from facetmark.workload.tasks import GoldCheck, GoldInfo, SolvedTask, Task
 from facetmark_components.gold_standard.faceted import solve
-from facetmark_components.gold_standard.oxigraph import Oxigraph
+from facetmark_components.gold_standard.oxigraph import Oxigraph, is_memory_tight
+from facetmark_components.gold_standard.spool import Spool
+
+OnProgress = Callable[[str, int, int], None]
 
 _SAMPLE_ONE_IN = 10
 _ROWS_SHOWN = 10
+# No data is so compact that more than this many times the room could fit.
+_MOST_ROOMS = 6
 
 
 class Confirmer:
     """It watches the data go by, is shown each answer, and then concludes.
 
-    Of data that is too large it keeps the first `room` triples on disk. The sample is then put to both engines on that
-    slice, which tests the engine but confirms no gold answer.
+    Data beyond `room` triples waits on disk, with the sample, until the engine is gone. Oxigraph then loads it until
+    memory is tight. If that is before its end, the sample is put to both engines on that slice, which tests the engine
+    but confirms no gold answer.
     """
 
     def __init__(self, check: GoldCheck, triples: int, room: int, folder: Path) -> None:
-        self._check, self._room, self._folder = check, room, folder
-        self._fits = triples <= room or check == "none"
-        if not self._fits and check == "all":
+        self._check, self._triples, self._room, self._folder = check, triples, room, folder
+        self._waits = triples > room and check != "none"
+        if self._waits and check == "all":
             raise InputError(
-                f"Oxigraph has room for about {room:,} triples here, so it cannot confirm every gold answer. "
-                "Add --gold-check sample."
+                f"Beside the engine, Oxigraph has room for about {room:,} triples here, so it cannot confirm every "
+                "gold answer. Add --gold-check sample."
             )
         self._oxigraph = Oxigraph()
-        self._shown = 0
+        self._shown = self._taken = 0
         self._labels: set[tuple[str, int]] = set()
-        self._taken: list[Task] = []
-        self._piece_sizes: list[int] = []
-        self._sliced = 0
+        self._data, self._sample = Spool[bytes](folder), Spool[SolvedTask](folder)
 
     def watch(self, pieces: Iterable[bytes]) -> Iterator[bytes]:
-        if not self._fits:
-            self._slice = tempfile.TemporaryFile(dir=self._folder)  # noqa: SIM115 - `conclude` closes it
+        kept = 0
         for piece in pieces:
-            if self._fits and self._check != "none":
+            if self._waits and kept < _MOST_ROOMS * self._room:
+                self._data.add(piece)
+                kept += piece.count(b"\n")
+            elif not self._waits and self._check != "none":
                 self._oxigraph.load(piece)
-            elif not self._fits and self._sliced < self._room:
-                self._piece_sizes.append(self._slice.write(piece))
-                self._sliced += piece.count(b"\n")
             yield piece
 
     def show(self, solved: SolvedTask) -> None:
@@ -57,42 +61,57 @@ class Confirmer:
         self._shown += 1
         self._labels |= labels
         if self._check == "all" or (self._check == "sample" and in_sample):
-            self._taken.append(solved.task)
-            if self._fits:
+            self._taken += 1
+            if self._waits:
+                self._sample.add(solved)
+            else:
                 confirm(solved, self._oxigraph)
 
-    def conclude(self, on_progress: Callable[[str, int, int], None]) -> tuple[GoldInfo, tuple[str, ...]]:
+    def conclude(
+        self, on_progress: OnProgress, is_tight: Callable[[], bool] = is_memory_tight
+    ) -> tuple[GoldInfo, tuple[str, ...]]:
         """What was confirmed, and warnings. The engine of the whole data should be gone, to leave room."""
-        if self._fits:
-            return GoldInfo(made_by="engine", check=self._check, confirmed=len(self._taken)), ()
-        with self._slice:
-            engine = Engine(self._slice_pieces(partial(on_progress, "Loading a slice into the engine")))
-            for piece in self._slice_pieces(partial(on_progress, "Loading a slice into Oxigraph")):
+        pieces = triples = 0
+        with self._data, self._sample:
+            for piece in self._data.read(partial(on_progress, "Loading Oxigraph")):
                 self._oxigraph.load(piece)
-        with_rows = 0
-        for done, task in enumerate(self._taken):
-            on_progress("Checking the engine on the slice", done, len(self._taken))
-            solved = solve(task, engine)
-            assert solved is not None, "no answer is too large"
-            confirm(solved, self._oxigraph)
-            with_rows += bool(solved.expected.rows)
-        return GoldInfo(made_by="engine", check="none", confirmed=0), (
-            f"The data is too large for Oxigraph, so it confirmed no gold answer. On the first {self._sliced:,} "
-            f"triples it agrees with the engine in all {len(self._taken)} sampled tasks, {with_rows} of which have "
-            "rows there.",
-        )
+                pieces, triples = pieces + 1, triples + piece.count(b"\n")
+                if is_tight():
+                    break
+            if self._waits and triples < self._triples:
+                return GoldInfo(made_by="engine", check="none", confirmed=0), (
+                    f"The data is too large for Oxigraph, so it confirmed no gold answer. On the first {triples:,} "
+                    f"triples it agrees with the engine in all {self._taken} sampled tasks, "
+                    f"{self._check_slice(pieces, on_progress)} of which have rows there.",
+                )
+            for solved in self._sample.read(partial(on_progress, "Confirming the sample")):
+                confirm(solved, self._oxigraph)
+        return GoldInfo(made_by="engine", check=self._check, confirmed=self._taken), ()
 
-    def _slice_pieces(self, on_progress: Callable[[int, int], None]) -> Iterator[bytes]:
-        self._slice.seek(0)
-        for done, size in enumerate(self._piece_sizes):
-            on_progress(done, len(self._piece_sizes))
-            yield self._slice.read(size)
+    def _check_slice(self, pieces: int, on_progress: OnProgress) -> int:
+        """How many tasks have rows. Oxigraph answers first, and then makes way for the engine."""
+        with_rows = 0
+        with Spool[tuple[Task, Answer]](self._folder) as theirs:
+            for gold in self._sample.read(partial(on_progress, "Asking Oxigraph about a slice")):
+                theirs.add((gold.task, self._oxigraph.select(gold.task.sparql)))
+            del self._oxigraph
+            engine = Engine(islice(self._data.read(partial(on_progress, "Loading the slice")), pieces))
+            for task, answer in theirs.read(partial(on_progress, "Checking the engine on the slice")):
+                solved = solve(task, engine)
+                assert solved is not None, "no answer is too large"
+                _require_agreement(solved, answer)
+                with_rows += bool(answer.size)
+        return with_rows
 
 
 @uncollected()
 def confirm(solved: SolvedTask, oxigraph: Oxigraph) -> None:
     """Fail unless Oxigraph's answer to the task's SPARQL has the same rows."""
-    ours, theirs = solved.expected, oxigraph.select(solved.task.sparql)
+    _require_agreement(solved, oxigraph.select(solved.task.sparql))
+
+
+def _require_agreement(solved: SolvedTask, theirs: Answer) -> None:
+    ours = solved.expected
     only_ours, only_theirs = difference(ours.rows, theirs.rows)
     if not only_ours and not only_theirs and ours.variables == theirs.variables:
         return

@@ -1,6 +1,7 @@
 """Oxigraph in this process, as the gold standard's SPARQL engine."""
 
 import contextlib
+from functools import cache
 from pathlib import Path
 
 import psutil
@@ -8,17 +9,29 @@ from pyoxigraph import QueryResultsFormat, QuerySolutions, RdfFormat, Store
 
 from facetmark.rdf.answers import Answer, read_answer
 
-# Oxigraph takes about 760 of these, and the engine the rest.
+# Ample for Oxigraph and the engine together, also on data with far more and longer terms than the transport data's.
 _BYTES_PER_TRIPLE = 1200
 
 
 def oxigraph_room() -> int:
-    """How many triples fit into this machine's memory, or into the container's if that is less."""
+    """How many triples can be counted on to fit."""
+    return _memory() // _BYTES_PER_TRIPLE
+
+
+def is_memory_tight() -> bool:
+    """Whether what is left should be kept for answering queries."""
+    machine = psutil.virtual_memory()
+    return psutil.Process().memory_info().rss > 0.75 * _memory() or machine.available < machine.total / 8
+
+
+@cache
+def _memory() -> int:
+    """The machine's, or the container's if that is less."""
     memory = psutil.virtual_memory().total
     for limit in ("memory.max", "memory/memory.limit_in_bytes"):
         with contextlib.suppress(OSError, ValueError):  # There is no such limit.
             memory = min(memory, int(Path("/sys/fs/cgroup", limit).read_text()))
-    return memory // _BYTES_PER_TRIPLE
+    return memory
 
 
 class Oxigraph:

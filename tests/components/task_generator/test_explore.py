@@ -13,6 +13,7 @@ from facetmark.rdf.normalising import NormalisedData
 from facetmark.rdf.vocabulary import TYPE, XSD
 from facetmark.workload.automaton import Transition
 from facetmark_components.gold_standard import faceted
+from facetmark_components.gold_standard.confirming import confirm
 from facetmark_components.gold_standard.oxigraph import Oxigraph
 from facetmark_components.task_generator.explore.chokepoints import Chokepoints
 from facetmark_components.task_generator.explore.ground import Ground
@@ -121,7 +122,7 @@ def assert_sound(engine, pieces, drawn):
         oxigraph.load(piece)
     for task in drawn.tasks:
         solved = faceted.solve(task, engine)
-        faceted.confirm(solved, oxigraph)
+        confirm(solved, oxigraph)
         if task.kind == "retrieval":
             states[task.scenario].append((task.chokepoints[0], set(solved.expected.rows)))
     for steps in states.values():

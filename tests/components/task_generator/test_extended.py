@@ -6,6 +6,7 @@ from facetmark.facets.codec import request_from_json
 from facetmark.ontology.semantics import names_all_it_reads
 from facetmark.rdf.normalising import NormalisedData
 from facetmark_components.gold_standard import faceted
+from facetmark_components.gold_standard.confirming import confirm
 from facetmark_components.gold_standard.oxigraph import Oxigraph
 from tests.support.explore import extended
 from tests.support.transport import Transport
@@ -27,7 +28,7 @@ def test_the_six_further_choke_points_occur_and_oxigraph_confirms_them(request, 
     assert {task.chokepoints[0] for task in further} == set(range(15, 21))
     for task in further:
         solved, asked = faceted.solve(task, engine), request_from_json(task.request)
-        faceted.confirm(solved, oxigraph)
+        confirm(solved, oxigraph)
         assert solved.expected.rows or task.kind == "count"
         if task.chokepoints == (20,):
             assert names_all_it_reads(asked)

@@ -1,0 +1,35 @@
+"""Keeps what is too large for memory in a file without a name."""
+
+import contextlib
+import pickle
+import tempfile
+from collections.abc import Callable, Iterator
+from pathlib import Path
+from typing import Generic, TypeVar
+
+from facetmark.allocation import uncollected
+
+T = TypeVar("T")
+
+
+class Spool(contextlib.ExitStack, Generic[T]):
+    """Add everything first, and then read it as often as needed."""
+
+    def __init__(self, folder: Path) -> None:
+        super().__init__()
+        self._folder, self._size = folder, 0
+
+    def add(self, item: T) -> None:
+        if not self._size:
+            self._file = self.enter_context(tempfile.TemporaryFile(dir=self._folder))  # noqa: SIM115 - closed with us
+        pickle.dump(item, self._file)
+        self._size += 1
+
+    def read(self, on_progress: Callable[[int, int], None]) -> Iterator[T]:
+        for done in range(self._size):
+            if not done:
+                self._file.seek(0)
+            on_progress(done, self._size)
+            with uncollected():
+                item: T = pickle.load(self._file)
+            yield item
