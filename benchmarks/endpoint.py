@@ -12,7 +12,7 @@ from tests.support.command import Command
 from tests.support.services import oxigraph_server
 from tests.support.transport import Transport
 
-ROUNDS = 5
+ROUNDS = 9
 
 
 def post(connection, path, body, kind):
@@ -22,24 +22,28 @@ def post(connection, path, body, kind):
     return time.perf_counter() - start
 
 
+def excesses(times, bare):
+    return [abs(a - b) / max(0.05 * b, 0.0015) for a, b in zip(times, bare, strict=True)]
+
+
 def main():
     heading("Times of an endpoint, as we report them and as http.client sees them")
     with oxigraph_server() as url, tempfile.TemporaryDirectory() as folder:
-        connection, ours, bare = http.client.HTTPConnection(urlsplit(url).netloc), [], []
+        connection, ours, bare, again = http.client.HTTPConnection(urlsplit(url).netloc), [], [], []
         post(connection, "/store?default", Transport(triples=20_000, seed=1).ntriples, "application/n-triples")
         for _ in range(ROUNDS):
             (experiment,) = Command(Path(folder)).run("--triples", "20k", "--system", f"{url}/query")
             ours.append([task["seconds"] for task in experiment["tasks"]])
-            connection.close()
-            bodies = (urlencode({"query": task["sparql"]}) for task in experiment["tasks"])
-            bare.append([post(connection, "/query", body, "application/x-www-form-urlencoded") for body in bodies])
-    ours, bare = ([min(times) for times in zip(*side, strict=True)] for side in (ours, bare))
-    excess = [(a - b) / max(0.05 * b, 0.0015) for a, b in zip(ours, bare, strict=True)]
+            for side in (bare, again):
+                connection.close()
+                bodies = (urlencode({"query": task["sparql"]}) for task in experiment["tasks"])
+                side.append([post(connection, "/query", body, "application/x-www-form-urlencoded") for body in bodies])
+    ours, bare, again = ([min(times) for times in zip(*side, strict=True)] for side in (ours, bare, again))
     added = statistics.median(a - b for a, b in zip(ours, bare, strict=True))
     print(f"  all queries: ours {sum(ours):.2f} s, bare {sum(bare):.2f} s; a query takes {added * 1e3:.2f} ms more")
-    print(f"  queries within the allowance: {sum(abs(each) <= 1 for each in excess)} of {len(excess)}")
-    allowance = sum(max(0.05 * each, 0.0015) for each in bare)
-    return target("difference / allowance, over all queries", abs(sum(ours) - sum(bare)) / allowance, at_most=1)
+    print(f"  as a measure of noise, the bare client against itself: {max(excesses(again, bare)):.2f}")
+    print(f"  queries within the allowance: {sum(each <= 1 for each in excesses(ours, bare))} of {len(ours)}")
+    return target("difference / allowance, for the worst query", max(excesses(ours, bare)), at_most=1)
 
 
 if __name__ == "__main__":

@@ -9,6 +9,7 @@ from pyoxigraph import Quad, RdfFormat, parse
 
 from facetmark.errors import InputError
 from facetmark.files import files_below, not_utf8, open_utf8, plain_suffix
+from facetmark.rdf import rdf_xml
 from facetmark.rdf.mending import LINE_FORMATS, Mender
 from facetmark.rdf.vocabulary import DEFAULT_BASE
 
@@ -31,8 +32,6 @@ FORMATS = {
     ".json": RdfFormat.JSON_LD,
 }
 _XML = re.compile(rb"\s*(<\?xml|<!--|<!DOCTYPE|<[\w.:-]+\s+(xmlns|xml:|[\w:]+=))")
-_ENTITY = re.compile(rb"""<!ENTITY\s+(?:%\s*)?(\S+)\s+(["'])(.*?)\2""", re.DOTALL)
-_LONGEST_ENTITY, _LONGEST_DOCTYPE = 4096, 1 << 20
 _HTML = re.compile(rb"\s*(<!DOCTYPE\s+html|<html[\s>])", re.IGNORECASE)
 _JSON = re.compile(rb'\s*(\[\s*)?\{\s*"')
 
@@ -106,34 +105,15 @@ def _strictly(path: Path, consume: Callable[[Iterator[Quad]], T]) -> T:
     raise max(failures, key=lambda failure: failure.error.lineno or 0)
 
 
-def _require_modest_entities(path: Path) -> None:
-    """Entities that are made of entities can turn a kilobyte into gigabytes."""
-    with open_utf8(path) as stream:
-        head = stream.read(_LONGEST_DOCTYPE)
-    sizes: dict[bytes, int] = {}
-    for match in _ENTITY.finditer(head):
-        sizes[match[1]] = len(match[3]) + sum(
-            sizes.get(name, 1) - len(name) - 2 for name in re.findall(rb"&([^;&]+);", match[3])
-        )
-        if sizes[match[1]] > _LONGEST_ENTITY:
-            line = head.count(b"\n", 0, match.start()) + 1
-            raise InputError(f"{path}, line {line}: an XML entity expands to over {_LONGEST_ENTITY:,} characters.")
-    if (
-        len(head) == _LONGEST_DOCTYPE
-        and b"<!DOCTYPE" in head
-        and not re.search(rb"<[\w.:-]+\s+xml", _ENTITY.sub(b"", head))
-    ):
-        raise InputError(f"{path}: its DOCTYPE is longer than {_LONGEST_DOCTYPE:,} bytes.")
-
-
 def _likely_formats(path: Path) -> list[RdfFormat]:
     with open_utf8(path) as stream:
         head = stream.read(4096)
     if _HTML.match(head):
         raise InputError(f"{path}: is an HTML page, not RDF. Was it saved from a link to the data?")
     if _XML.match(head) or FORMATS.get(plain_suffix(path)) == RdfFormat.RDF_XML:
-        _require_modest_entities(path)
+        rdf_xml.require_modest_entities(path)
     if _XML.match(head):
+        rdf_xml.require_closed(path)
         return [RdfFormat.RDF_XML]
     if _JSON.match(head):
         return [RdfFormat.JSON_LD]
@@ -156,4 +136,6 @@ def _explain(path: Path, syntax: RdfFormat, error: SyntaxError) -> InputError:
     if "remote context" in cause.lower() or "LoadDocumentCallback" in cause:
         cause = "it refers to a remote @context, and Facetmark fetches nothing. Put the context in the file"
     place = f", line {error.lineno}, column {error.offset}" if error.lineno else ""
+    if not place and syntax == RdfFormat.RDF_XML:
+        place = f", line {rdf_xml.line_of_error(path, lenient='IRI' not in error.msg)}"
     return InputError(f"{path}{place}: not valid {syntax.name}: {cause.rstrip('.')}.")

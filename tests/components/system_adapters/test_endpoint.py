@@ -1,5 +1,6 @@
 """The endpoint adapter against a real `oxigraph serve`."""
 
+import httpx
 import pytest
 
 from facetmark import FacetmarkError
@@ -9,6 +10,7 @@ from tests.support.gateway import PASSWORD, TOKEN, USER, gateway
 
 TRIPLE = '<a:s> <a:p> "é & \\"more\\" + 100%"@fr .\n'
 QUERY = "SELECT ?o { ?s ?p ?o FILTER(CONTAINS(?o, 'é &')) }"
+AS_XML = {"Accept": "application/sparql-results+xml"}
 ROWS = [('"é & \\"more\\" + 100%"@fr',)]
 
 
@@ -85,3 +87,12 @@ def test_an_endpoint_that_says_it_cut_an_answer_is_reported(loaded, caplog, head
     with gateway(loaded, extra_headers=header) as (url, _):
         Endpoint(f"{url}/query").answer(QUERY)
     assert warning in caplog.text
+
+
+def test_xml_results_that_break_off_between_two_rows_are_no_answer(loaded):
+    whole = httpx.get(f"{loaded}/query", params={"query": QUERY}, headers=AS_XML, trust_env=False).content
+    with (
+        gateway(loaded, canned=(200, whole[: whole.index(b"</results>")])) as (url, _),
+        pytest.raises(FacetmarkError, match="not whole XML"),
+    ):
+        Endpoint(f"{url}/query", results="xml")

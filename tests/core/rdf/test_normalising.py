@@ -13,6 +13,15 @@ TURTLE = """@prefix : <http://e/> .
 :a :name "Zoë" ; :size 1 ; :part [ :name "x" ; :part [ :size 2 ] ], [ :name "x" ; :part [ :size 2 ] ] .
 :b :name "two\\nlines . \\"quoted\\""@en .
 """
+XML = """<?xml version="1.0"?>
+<!-- <not-the-root/> -->
+<!DOCTYPE rdf:RDF [<!ENTITY e "http://e/">]>
+<rdf:RDF xmlns:rdf="http://www.w3.org/1999/02/22-rdf-syntax-ns#" xmlns:e="http://e/">
+  <rdf:Description rdf:about="&e;a">
+    <e:p>1</e:p>
+    <e:p>2</e:p>
+  </rdf:Description>
+</rdf:RDF>"""
 
 
 def read(tmp_path, files):
@@ -99,7 +108,8 @@ def test_what_normalising_changed_is_reported(tmp_path):
         ("a.ttl", "<!DOCTYPE html><html></html>", "HTML page"),
         ("a.ttl", "# nothing", "no triples"),
         ("a.ttl", "<a:s> <a:p> <<( <a:s> <a:p> 1 )>> .", "RDF 1.2"),
-        ("a.rdf", rewritten("xml")[:300], "not valid RDF/XML"),
+        ("a.rdf", XML.replace("1</e:p>", "1</e:q>"), "line 6: not valid RDF/XML"),
+        ("a.rdf", XML.replace("<e:p>2", "<x:p>2"), "line 7: not valid RDF/XML"),
     ],
     ids=lambda value: str(value)[:20],
 )
@@ -111,3 +121,10 @@ def test_a_bad_file_is_refused_with_the_cause_and_the_place(tmp_path, name, cont
 @pytest.mark.parametrize(("name", "triples"), [("music.ttl.gz", 41_099), ("podigg-2016.ttl.gz", 323_472)])
 def test_public_data_has_its_published_size(public_data, name, triples):
     assert NormalisedData([public_data / name]).info().triples == triples
+
+
+def test_xml_that_is_cut_short_anywhere_is_refused(tmp_path):
+    assert read(tmp_path, {"a.rdf": XML + "\n<!-- </end> -->\n"}).info().triples == 2
+    for end in range(len('<?xml version="1.0"?>'), len(XML)):
+        with pytest.raises(InputError, match=f"line {XML[:end].count(chr(10)) + 1}: .*cut short"):
+            read(tmp_path, {"a.rdf": XML[:end]})

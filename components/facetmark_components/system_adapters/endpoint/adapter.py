@@ -98,6 +98,8 @@ def _as_json(body: bytes) -> bytes:
         return body
     if re.search(rb"<html|<!doctype html", body[:500], re.I):
         raise UnreadableAnswer("the answer is an HTML page")
+    if b"sparql-results#" in body[:4096] and not re.search(rb"</([\w.-]+:)?sparql\s*>", body[-4096:]):
+        raise UnreadableAnswer("the answer is not whole XML")  # The parser would take the rows that came.
     try:
         return parse_query_results(body, QueryResultsFormat.XML).serialize(format=QueryResultsFormat.JSON) or b""
     except SyntaxError as error:
