@@ -15,6 +15,11 @@ def test_each_kind_of_wrong_answer_is_scored_as_by_hand(facetmark):
     assert experiment["restarts"] == 0
 
 
+def test_an_answer_beyond_the_wire_format_fails_only_its_task(facetmark):
+    (experiment,) = facetmark.run(*facetmark.shop(fault("overflow"), ITEMS), *SCRIPTED)
+    assert statuses(experiment) == ["error", "correct"] and "2 GiB" in experiment["tasks"][0]["error"]
+
+
 def assert_hang_is_abandoned(facetmark, *flags):
     queries = [ITEMS, fault("hang"), ITEMS, HOW_MANY]
     (experiment,) = facetmark.run(*facetmark.shop(*queries), *SCRIPTED, "--timeout", 1.5, "--grace", 0.2, *flags)

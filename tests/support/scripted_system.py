@@ -54,6 +54,8 @@ class Scripted(Oxigraph):
                 os.kill(os.getpid(), signal.SIGSEGV)
             case "hog":
                 return b"x" * (1 << 30)
+            case "overflow":  # Untouched zeros take no memory.
+                return bytes(1 << 31)
             case "pad":
                 return json.dumps(document) + " " * int(argument)
         return json.dumps(document)

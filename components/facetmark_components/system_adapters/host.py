@@ -127,6 +127,8 @@ class _Host:
                 results = results.encode()
             elif not isinstance(results, Bytes):
                 raise TypeError(f"answer() must return JSON as bytes or str, not {type(results).__name__}")
+            if len(results) > mocha.LONGEST_FIELD:
+                raise ValueError(f"the answer has {len(results):,} bytes, and the wire format carries 2 GiB")
         except StoreDied as error:
             self.say(Command.REPORT_ERROR, description=describe(error))
             self._bus.close()

@@ -10,6 +10,7 @@ from facetmark.wire.bus import Bytes
 COMMAND_EXCHANGE = "hobbit.command"
 EVERY_SESSION = "BROADCAST"
 _INT = struct.Struct(">i")
+LONGEST_FIELD = 2**31 - 1
 
 
 class Command(IntEnum):

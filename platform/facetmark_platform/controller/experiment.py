@@ -111,6 +111,11 @@ class Experiment:
         self._answer_limit = max(_LEAST_ANSWER_LIMIT, 8 * ready.largest_answer)
         if self._system.track != "sparql":  # An approximate answer may list all the data, and must still be scored.
             self._answer_limit = max(self._answer_limit, _BYTES_PER_ROW * dataset.triples)
+        if ready.largest_answer > mocha.LONGEST_FIELD:
+            raise FacetmarkError(
+                f"A right answer has about {ready.largest_answer:,} bytes, and the wire format carries 2 GiB. "
+                "Use --workload explore, whose answers are bounded."
+            )
         if ready.largest_answer > LARGEST_MESSAGE // 2 and (self._settings.broker or self._settings.runner != "local"):
             raise FacetmarkError(
                 f"A right answer has about {ready.largest_answer:,} bytes, which RabbitMQ may not carry. "
