@@ -1,6 +1,7 @@
 """HTTP to an endpoint, over connections that stay open, with errors that say what happened."""
 
 import re
+from functools import cache, lru_cache
 from urllib.parse import urlencode, urlsplit, urlunsplit
 
 import urllib3
@@ -21,7 +22,7 @@ class Client:
     def __init__(self, credentials: Credentials) -> None:
         self._credentials = credentials
         # No retries and no redirects: a second attempt would be timed as if it were the first.
-        self._pools = urllib3.PoolManager(maxsize=_MOST_CONNECTIONS, retries=False)
+        self._pool = cache(urllib3.PoolManager(maxsize=_MOST_CONNECTIONS, retries=False).connection_from_url)
 
     def request(
         self,
@@ -33,16 +34,13 @@ class Client:
         timeout: float | None = None,
     ) -> urllib3.BaseHTTPResponse:
         """A parameter whose value is None is sent as its bare name."""
-        parts = urlsplit(url)
-        added = [name if value is None else urlencode({name: value}) for name, value in parameters.items()]
-        target = urlunsplit(parts._replace(path=parts.path or "/", query="&".join(filter(None, [parts.query, *added]))))
-        target = urllib3.util.parse_url(target).url  # Digest signs the address exactly as it is sent.
+        target, path = _address(url, tuple(parameters.items()))
         limits = urllib3.Timeout(connect=_CONNECT_SECONDS, read=timeout)
         for may_repeat in (True, False):
             signed = {"User-Agent": "Facetmark", **headers, **self._credentials.headers(method, target)}
             try:
-                response = self._pools.urlopen(
-                    method, target, redirect=False, body=body, headers=signed, timeout=limits
+                response = self._pool(url).urlopen(
+                    method, path, body, signed, redirect=False, assert_same_host=False, timeout=limits
                 )
             except (urllib3.exceptions.HTTPError, ValueError) as error:
                 cause = getattr(error.__cause__, "strerror", None) or str(error)
@@ -64,3 +62,13 @@ class Client:
         for secret in query_secrets(url):
             what = what.replace(secret, "***")
         return EndpointError(f"{public_url(url)} {what[:500]}")
+
+
+@lru_cache(maxsize=16)
+def _address(url: str, parameters: tuple[tuple[str, str | None], ...]) -> tuple[str, str]:
+    """The whole URL, and what follows its host. Digest signs them exactly as they are sent."""
+    parts = urlsplit(url)
+    added = [name if value is None else urlencode({name: value}) for name, value in parameters]
+    target = urlunsplit(parts._replace(path=parts.path or "/", query="&".join(filter(None, [parts.query, *added]))))
+    parsed = urllib3.util.parse_url(target)
+    return parsed.url, parsed.request_uri
