@@ -93,3 +93,8 @@ def test_a_manifest_may_have_any_extension(tmp_path, name, reference):
     (tmp_path / "oxigraph").mkdir()
     mine, ours = resolve_systems(load(tmp_path, f'system = ["{reference}", "oxigraph"]'))
     assert (mine.name, mine.adapter, ours.built_in) == ("mine", "module:Class", True)
+
+
+def test_a_manifest_may_mention_hobbits_vocabulary(tmp_path):
+    (tmp_path / "mine.toml").write_text('# See <http://w3id.org/hobbit/vocab#>.\nadapter = "module:Class"')
+    assert [system.adapter for system in resolve_systems(load(tmp_path, 'system = "mine.toml"'))] == ["module:Class"]

@@ -15,7 +15,7 @@ from facetmark.rdf.vocabulary import DEFAULT_BASE
 
 _ENTITY = re.compile(rb"""<!ENTITY\s+(?:%\s*)?(\S+)\s+(["'])(.*?)\2""", re.DOTALL)
 _LONGEST_ENTITY, _LONGEST_DOCTYPE = 4096, 1 << 20
-_ASIDE = re.compile(rb"<!--.*?(?:-->|\Z)|<\?.*?(?:\?>|\Z)", re.DOTALL)
+_ASIDE = re.compile(rb"<!--.*?(?:-->|\Z)|<\?.*?(?:\?>|\Z)|<!\[CDATA\[.*?(?:\]\]>|\Z)", re.DOTALL)
 _START_TAG = re.compile(rb"""<([^\s!?/<>]++)(?:"[^"<]*"|'[^'<]*'|[^"'/<>])*+(/?)>""")
 
 

@@ -65,7 +65,7 @@ def find_systems(reference: str) -> list[System]:
         raise InputError(f"{path}: no such file.")
     if path.suffix.lower() == ".py":
         return [System(path.stem, path.name, manifest=Manifest(adapter=path.name), folder=path.parent)]
-    if path.suffix.lower() == ".ttl" or HOBBIT in read_text(path):
+    if path.suffix.lower() == ".ttl" or (path.suffix.lower() != ".toml" and HOBBIT in read_text(path)):
         return read_hobbit_systems(path, part[1:] or None)
     return [_from_manifest(path, built_in=False)]
 

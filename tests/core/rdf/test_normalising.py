@@ -128,3 +128,8 @@ def test_xml_that_is_cut_short_anywhere_is_refused(tmp_path):
     for end in range(len('<?xml version="1.0"?>'), len(XML)):
         with pytest.raises(InputError, match=f"line {XML[:end].count(chr(10)) + 1}: .*cut short"):
             read(tmp_path, {"a.rdf": XML[:end]})
+
+
+@pytest.mark.parametrize("text", ["<?php", "<!--"])
+def test_markup_within_cdata_is_text(tmp_path, text):
+    assert f'"{text}"' in text_of(read(tmp_path, {"a.rdf": XML.replace(">2<", f"><![CDATA[{text}]]><")}))
