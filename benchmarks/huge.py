@@ -24,7 +24,7 @@ def main():
     print(f"  median task {total['median_seconds'] * 1e3:.0f} ms, slowest {total['max_seconds']:.1f} s")
     print(f"  gold answers that Oxigraph confirmed: {experiment['workload']['gold']['confirmed']}", flush=True)
     print("  " + "\n  ".join(experiment["warnings"]))
-    is_right = target("share of tasks answered rightly", 1 - len(experiment["kpis"]["failed_tasks"]) / 173, at_least=1)
+    is_right = target("share of tasks answered rightly", 1 - total["failed"] / total["tasks"], at_least=1)
     return target("memory of all processes at once, in GB", peaks["all"] / GB, at_most=24) and is_right
 
 

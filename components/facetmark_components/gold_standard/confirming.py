@@ -79,10 +79,11 @@ class Confirmer:
                 if is_tight():
                     break
             if self._waits and triples < self._triples:
+                with_rows = self._check_slice(pieces, on_progress)
                 return GoldInfo(made_by="engine", check="none", confirmed=0), (
                     f"The data is too large for Oxigraph, so it confirmed no gold answer. On the first {triples:,} "
                     f"triples it agrees with the engine in all {self._taken} sampled tasks, "
-                    f"{self._check_slice(pieces, on_progress)} of which have rows there.",
+                    f"{with_rows} of which have rows there.",
                 )
             for solved in self._sample.read(partial(on_progress, "Confirming the sample")):
                 confirm(solved, self._oxigraph)

@@ -26,9 +26,9 @@ class Spool(contextlib.ExitStack, Generic[T]):
         self._size += 1
 
     def read(self, on_progress: Callable[[int, int], None]) -> Iterator[T]:
+        if self._size:
+            self._file.seek(0)
         for done in range(self._size):
-            if not done:
-                self._file.seek(0)
             on_progress(done, self._size)
             with uncollected():
                 item: T = pickle.load(self._file)

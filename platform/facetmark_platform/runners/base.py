@@ -19,7 +19,7 @@ SYSTEM, JOURNAL = "system", "journal"
 @dataclass(frozen=True)
 class Places:
     cache: Path
-    #: The experiment's own folder, for logs and working files.
+    #: The experiment's own folder, for logs and working files. It exists by the time of `connect`.
     folder: Path
     #: The user's files that each component reads.
     inputs: Mapping[Role, list[Path]] = field(default_factory=dict)

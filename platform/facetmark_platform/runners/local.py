@@ -38,7 +38,6 @@ class LocalDeployment(Deployment):
         self._processes: dict[str, subprocess.Popen[bytes]] = {}
 
     def connect(self) -> Bus:
-        self._folder.mkdir(parents=True, exist_ok=True)
         parent = tempfile.gettempdir()
         fits = len(os.fsencode(parent)) <= _LONGEST_SOCKET_PARENT
         sockets = tempfile.mkdtemp(prefix="facetmark-", dir=parent if fits else "/tmp")

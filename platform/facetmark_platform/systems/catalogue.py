@@ -31,8 +31,9 @@ def is_path(reference: str, folder: Path = Path()) -> bool:
     """A system's name goes before a file or a folder that is called so."""
     if "://" in reference:
         return False
-    is_plain = "/" not in reference and _FILE.fullmatch(reference) is None
-    return not is_plain or (os.access(folder / reference, os.F_OK) and reference not in named_systems())
+    if "/" in reference or _FILE.fullmatch(reference):
+        return True
+    return os.access(folder / reference, os.F_OK) and reference not in named_systems()
 
 
 def manifest_or_file(reference: str) -> tuple[Path, str] | None:

@@ -48,7 +48,6 @@ class DockerDeployment(Deployment):
         self._roles: list[str] = []
         self._system_started = False
         self._kind = SwarmResources if swarm else Resources
-        places.folder.mkdir(parents=True, exist_ok=True)
 
     def connect(self) -> Bus:
         remove_abandoned(self._client)
