@@ -7,10 +7,10 @@ import os
 import re
 import socket
 import struct
-import threading
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 
 import urllib3
+
+from tests.support.hosting import Quiet, http_server
 
 USER, PASSWORD, TOKEN = "ada", "s3cret-password", "s3cret-token"
 
@@ -33,12 +33,9 @@ def gateway(target, auth=None, extra_headers=None, canned=None):
     """Yields its URL and a list of (method, path, client port, status). `canned` is a status and a body."""
     seen = []
 
-    class Handler(BaseHTTPRequestHandler):
-        protocol_version = "HTTP/1.1"
-
+    class Handler(Quiet):
         def forward(self):
-            body = self.rfile.read(int(self.headers.get("Content-Length", 0)))
-            headers = dict(extra_headers or {})
+            body, headers = self.body(), dict(extra_headers or {})
             if challenge := self.challenge(self.headers.get("Authorization", "")):
                 status, content, headers["WWW-Authenticate"] = 401, b"", challenge
             elif canned:
@@ -51,11 +48,7 @@ def gateway(target, auth=None, extra_headers=None, canned=None):
                 reply = urllib3.request(self.command, target + self.path, body=body or None, headers=kept)
                 status, content = reply.status, reply.data
             seen.append((self.command, self.path, self.client_address[1], status))
-            self.send_response(status)
-            for name, value in (headers | {"Content-Length": str(len(content))}).items():
-                self.send_header(name, value)
-            self.end_headers()
-            self.wfile.write(content)
+            self.reply(status, content, headers)
 
         do_GET = do_POST = forward
 
@@ -70,16 +63,8 @@ def gateway(target, auth=None, extra_headers=None, canned=None):
             status, content = {"html": (200, b"<!DOCTYPE html><html>Oops"), "redirect": (302, b"")}.get(
                 fault, (200, half)
             )
-            self.send_response(status)
-            headers = {
-                "Location": "/elsewhere",
-                "Connection": "close",
-                "Content-Length": len(content) + 99 * (fault == "cut"),
-            }
-            for name, value in headers.items():
-                self.send_header(name, str(value))
-            self.end_headers()
-            self.wfile.write(content)
+            length = len(content) + 99 * (fault == "cut")
+            self.reply(status, content, {"Location": "/elsewhere", "Connection": "close", "Content-Length": length})
 
         def challenge(self, header):
             if auth == "bearer" and header != f"Bearer {TOKEN}":
@@ -90,12 +75,5 @@ def gateway(target, auth=None, extra_headers=None, canned=None):
                 return f'Digest realm="store", qop="auth, auth-int", nonce="n0nce", algorithm={auth}'
             return None
 
-        def log_message(self, *_):
-            pass
-
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
-        try:
-            yield f"http://127.0.0.1:{server.server_port}", seen
-        finally:
-            server.shutdown()
+    with http_server(Handler) as url:
+        yield url, seen

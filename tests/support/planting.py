@@ -2,14 +2,13 @@
 
 import contextlib
 import json
-import threading
-from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
 from urllib.parse import parse_qs, urlsplit
 
 from rdflib import Graph
 
 from tests.support.faulty_system import Faulty
+from tests.support.hosting import Quiet, http_server
 
 FAULTY = Path(__file__).with_name("faulty_system.py")
 PREFIXES = (
@@ -72,25 +71,13 @@ def faulty_endpoint(folder):
     data.write_text(data.read_text().replace("+00:00", "Z"))
     store.load(data)
 
-    class Handler(BaseHTTPRequestHandler):
+    class Handler(Quiet):
         def do_POST(self):
-            body = self.rfile.read(int(self.headers.get("Content-Length", 0))).decode()
-            form = parse_qs(body or urlsplit(self.path).query)
+            form = parse_qs(self.body().decode() or urlsplit(self.path).query)
             asked.append([key for key in form if key != "key"])
-            answer = store.answer(form["query"][0]).encode()
-            self.send_response(200)
-            self.send_header("Content-Length", str(len(answer)))
-            self.end_headers()
-            self.wfile.write(answer)
+            self.reply(200, store.answer(form["query"][0]).encode())
 
         do_GET = do_POST
 
-        def log_message(self, *_):
-            pass
-
-    with ThreadingHTTPServer(("127.0.0.1", 0), Handler) as server:
-        threading.Thread(target=server.serve_forever, args=(0.02,), daemon=True).start()
-        try:
-            yield f"http://127.0.0.1:{server.server_port}/sparql", asked
-        finally:
-            server.shutdown()
+    with http_server(Handler) as url:
+        yield f"{url}/sparql", asked

@@ -1,11 +1,9 @@
 """Shows a board, for the commands that have one."""
 
-import json
 from pathlib import Path
 from typing import Any
 
 from facetmark.errors import InputError
-from facetmark.files.writing import write_whole
 from facetmark_platform.cli import output
 from facetmark_platform.results import cells, tables
 from facetmark_platform.results.boards import Board
@@ -15,8 +13,7 @@ from facetmark_platform.web.scatter import right_against_time
 
 
 def draw(board: Board, path: Path) -> None:
-    if path.suffix.lower() != ".svg":
-        raise InputError(f"--plot {path}: the picture is SVG, so its name must end in .svg.")
+    output.require_svg(path)
     if not (chart := right_against_time(board)):
         raise InputError("--plot: no system of this board has a right answer in a finished run, so none has a time.")
     output.write(chart, path)
@@ -24,9 +21,9 @@ def draw(board: Board, path: Path) -> None:
 
 def present(board: Board, store: ResultStore, folder: Path | None, *, as_json: bool, **facts: Any) -> None:
     if as_json:
-        output.write(json.dumps(board.document() | facts, indent=1) + "\n", None)
+        output.write_json(board.document() | facts)
     else:
         output.show([*tables.board_table(board), cells.pairs(facts)])
-    for name, text in site(board, store, facts) if folder else ():
-        with write_whole(Path(str(folder), name)) as stream:
-            stream.write(text.encode())
+    if folder:
+        for name, text in site(board, store, facts):
+            output.write(text, folder / name)

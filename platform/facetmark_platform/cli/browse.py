@@ -32,4 +32,7 @@ def browse(
     if terminal and workload:
         raise InputError("Scenarios are stepped through on the web page. Drop --terminal or --workload.")
     browser = Browser(data or [], given(context) | {"workload": workload}, index, timeout)
-    browser.in_terminal() if terminal else browser.on_the_web(host, port, opens_page=show)
+    if terminal:
+        browser.in_terminal()
+    else:
+        browser.on_the_web(host, port, opens_page=show)

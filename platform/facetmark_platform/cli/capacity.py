@@ -5,7 +5,6 @@ from typing import Annotated, Any
 
 import typer
 
-from facetmark.errors import InputError
 from facetmark_platform.cli import options
 from facetmark_platform.cli.flags import given, with_settings
 
@@ -29,10 +28,7 @@ def capacity(
     plot: Annotated[Path | None, _option("FILE.svg", "Also draw page time against users as a picture.")] = None,
 ) -> None:
     """Find how many users each system can carry before its pages get slow, or fail."""
-    import json
-
-    from facetmark.files.writing import require_writable
-    from facetmark_platform.cli.output import ProgressDisplay, show, write
+    from facetmark_platform.cli.output import ProgressDisplay, require_svg, show, write, write_json
     from facetmark_platform.diagnosis.capacity import tables
     from facetmark_platform.diagnosis.capacity.goal import read_goal
     from facetmark_platform.diagnosis.capacity.search import measure_capacity
@@ -42,9 +38,7 @@ def capacity(
     goal = read_goal({"within": within, "think": think, "max_users": max_users, "duration": duration})
     settings = load_settings(file, given(context))
     if plot:
-        if plot.suffix.lower() != ".svg":
-            raise InputError(f"--plot {plot}: the picture is SVG, so its name must end in .svg.")
-        require_writable(plot)
+        require_svg(plot)
     found = []
     try:
         with ProgressDisplay() as display, Home.from_environment().for_working() as home:
@@ -52,7 +46,7 @@ def capacity(
                 found.append(system)
     finally:
         if found and settings.json_output:
-            write(json.dumps({"format": 1, "goal": goal.model_dump(), "systems": found}, indent=1) + "\n", None)
+            write_json({"format": 1, "goal": goal.model_dump(), "systems": found})
         elif found:
             show(tables.report(found, goal))
         if plot and any(system["levels"] for system in found):

@@ -29,9 +29,7 @@ def explain(
     json: options.Json = False,
 ) -> None:
     """Find the causes of an experiment's failures, each with a case of a few lines."""
-    from json import dumps
-
-    from facetmark_platform.cli.output import ProgressDisplay, show, write
+    from facetmark_platform.cli.output import ProgressDisplay, show, write_json
     from facetmark_platform.diagnosis.explain.keeping import explain_stored
     from facetmark_platform.home import Home
     from facetmark_platform.results.causes import paragraphs
@@ -40,7 +38,7 @@ def explain(
         home = Home.from_environment()
         found = explain_stored(experiment, home, display, budget=budget, slow=slow, system=system, folder=folder)
     if json:
-        write(dumps(found, indent=1) + "\n", None)
+        write_json(found)
     else:
         show(paragraphs(found))
     raise typer.Exit(130 if found["stopped"] == "interrupted" else 0)

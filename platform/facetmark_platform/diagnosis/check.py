@@ -8,7 +8,6 @@ from facetmark_platform.controller.experiment import Experiment
 from facetmark_platform.controller.supervisor import Observer
 from facetmark_platform.diagnosis.probes import ntriples, probes
 from facetmark_platform.home import Home
-from facetmark_platform.results.record import INTERRUPTED
 from facetmark_platform.settings.model import Settings
 from facetmark_platform.settings.plan import make_plan
 from facetmark_platform.systems.catalogue import require_runner
@@ -40,7 +39,7 @@ def check_system(system: System, settings: Settings, observer: Observer) -> list
         document = experiment.run()
         log = Home(folder).experiment(experiment.id) / "system.log"
         last_lines = log.read_text(errors="replace").splitlines()[-_LOG_LINES:] if log.exists() else []
-    if document["error"] == INTERRUPTED:
+    if document["interrupted"]:
         raise KeyboardInterrupt
     failure = [document["error"], *last_lines] if document["error"] else []
     title = "starting and loading" if system.loads_data else "connecting"

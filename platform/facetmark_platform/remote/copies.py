@@ -9,6 +9,7 @@ from dataclasses import replace
 from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
+from typing import Literal
 from urllib.parse import urlsplit
 
 from pydantic import BaseModel, ValidationError
@@ -32,6 +33,9 @@ OnProgress = Callable[[str, int, int | None], None]
 
 
 class _Copy(BaseModel):
+    """The record beside a copy. One that cannot be read, as of a later version, has the copy taken anew."""
+
+    format: Literal[1] = 1
     name: str
     size: int
     taken: datetime
@@ -60,7 +64,10 @@ def _borrow(theirs: Path, folder: Path) -> None:
     folder.mkdir(parents=True)
     for file in (*theirs.glob("data.*"), *theirs.glob("copy.json"), *theirs.glob("url")):
         own = folder / file.name
-        own.symlink_to(file.resolve()) if file.name.startswith("data.") else own.write_bytes(file.read_bytes())
+        if file.name.startswith("data."):
+            own.symlink_to(file.resolve())
+        else:
+            own.write_bytes(file.read_bytes())
 
 
 def _copy_in(folder: Path, source: EndpointSettings, is_fresh: bool, on_progress: OnProgress) -> tuple[Path, list[str]]:

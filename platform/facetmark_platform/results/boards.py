@@ -90,11 +90,7 @@ class Board:
 
     @property
     def heading(self) -> str:
-        return "score" if self._is_a_ratio else self.measure.title
-
-    @property
-    def _is_a_ratio(self) -> bool:
-        return bool(self.tasks[1:]) and self.ranking != "relative_time"
+        return "score" if _is_a_ratio(self.tasks, self.ranking) else self.measure.title
 
     @property
     def standings(self) -> list[Standing]:
@@ -140,7 +136,7 @@ class Board:
         }
 
     def _show(self, value: float | None) -> str:
-        return cells.rate(value) if self._is_a_ratio else self.measure.show(value)
+        return cells.rate(value) if _is_a_ratio(self.tasks, self.ranking) else self.measure.show(value)
 
 
 def open_board(title: str, documents: Iterable[Document]) -> Board:
@@ -157,7 +153,7 @@ def make_board(title: str, ranking: Ranking, tasks: list[str], runs: Sequence[Ru
         standing = _measured(Standing(system, own), ranking, tasks, usual)
         tracks[standing.documents[0]["track"] if standing.documents else "sparql"].append(standing)
     for standings in tracks.values():
-        _time(standings, tasks, ranking)
+        _add_speeds(standings, tasks, ranking)
         _rank(standings, tasks, ranking)
     warnings = []
     machines = Counter(machine(run.document) for run in runs if run.document)
@@ -192,7 +188,7 @@ def _measured(standing: Standing, ranking: Ranking, tasks: list[str], usual: dic
     return standing
 
 
-def _time(standings: list[Standing], tasks: list[str], ranking: Ranking) -> None:
+def _add_speeds(standings: list[Standing], tasks: list[str], ranking: Ranking) -> None:
     complete = [s for s in standings if all(any(not run["error"] for run in s.fitting[task]) for task in tasks)]
     by_task = {task: speeds({standing.system: standing.fitting[task] for standing in complete}) for task in tasks}
     whole = joined(list(by_task.values()))
@@ -208,7 +204,7 @@ def _time(standings: list[Standing], tasks: list[str], ranking: Ranking) -> None
 def _rank(standings: list[Standing], tasks: list[str], ranking: Ranking) -> None:
     """A system shares the rank of the best of its group as long as the two cannot be told apart."""
     complete, direction = [s for s in standings if len(s.by_task) == len(tasks)], MEASURES[ranking].direction
-    is_a_ratio = bool(tasks[1:]) and ranking != "relative_time"
+    is_a_ratio = _is_a_ratio(tasks, ranking)
     for standing in complete:
         own = [
             _ratio_to_best(estimate, [s.by_task[task] for s in complete], direction) if is_a_ratio else estimate
@@ -223,6 +219,11 @@ def _rank(standings: list[Standing], tasks: list[str], ranking: Ranking) -> None
             if leader is None or standing.score.differs_from(leader):
                 leader, rank = standing.score, place
             standing.rank = rank
+
+
+def _is_a_ratio(tasks: list[str], ranking: Ranking) -> bool:
+    """Whether a score joins several tasks by their ratios to the best. Relative time is such a ratio already."""
+    return len(tasks) > 1 and ranking != "relative_time"
 
 
 def _ratio_to_best(own: Estimate, every: list[Estimate], direction: int) -> Estimate:

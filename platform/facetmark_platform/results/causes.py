@@ -6,7 +6,8 @@ from typing import Any
 from rich.console import RenderableType
 
 from facetmark.rdf.vocabulary import XSD
-from facetmark_platform.results.cells import plain
+from facetmark_platform.results.cells import counted, plain
+from facetmark_platform.results.comparability import has_run
 
 _Document = dict[str, Any]
 
@@ -31,9 +32,8 @@ def abridged(found: _Document) -> _Document:
 
 
 def is_worth_explaining(document: _Document) -> bool:
-    """Whether its system failed a task that it was asked, and did not merely fail to start."""
-    was_asked = not document["error"] or any(task["status"] != "unanswered" for task in document["tasks"])
-    return was_asked and bool(document["kpis"]["failed_tasks"])
+    """Whether its system failed a task, and did not merely fail to start or get interrupted."""
+    return has_run(document) and not document["interrupted"] and bool(document["kpis"]["failed_tasks"])
 
 
 def numbered(document: _Document) -> list[tuple[int, _Document]]:
@@ -42,7 +42,7 @@ def numbered(document: _Document) -> list[tuple[int, _Document]]:
 
 
 def headline(number: int, cause: _Document) -> str:
-    return f"Cause {number}, of {len(cause['tasks'])} task{'s' * bool(cause['tasks'][1:])}: {cause['summary']}"
+    return f"Cause {number}, of {counted(len(cause['tasks']), 'task')}: {cause['summary']}"
 
 
 def parts_of(cause: _Document) -> dict[str, str]:
@@ -57,7 +57,7 @@ def parts_of(cause: _Document) -> dict[str, str]:
 
 def facts_of(cause: _Document) -> dict[str, str]:
     triples = cause["triples"]
-    data = "the endpoint's own" if triples is None else f"{triples:,} triple{'s' * (triples != 1)}"
+    data = "the endpoint's own" if triples is None else counted(triples, "triple")
     again = "asked again" if triples is None else "on a freshly started store"
     facts = {
         "tasks": _listed(cause["tasks"]),
@@ -103,13 +103,10 @@ def paragraphs(found: _Document) -> Iterator[RenderableType]:
 
 
 def _short(term: str | None) -> str:
-    return (
-        "UNDEF"
-        if term is None
-        else f"{term[: term.rindex('<')]}xsd:{term.rpartition('#')[2][:-1]}"
-        if f'"^^<{XSD}' in term
-        else term
-    )
+    if term is None:
+        return "UNDEF"
+    lexical, _, datatype = term.rpartition(f'"^^<{XSD}')
+    return f'{lexical}"^^xsd:{datatype[:-1]}' if lexical and term.endswith(">") else term
 
 
 def _listed(tasks: list[str]) -> str:

@@ -112,8 +112,8 @@ def short_id(document: dict[str, Any]) -> str:
     return str(document["id"]).rpartition("-")[2]
 
 
-def together(names: Sequence[str]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
+def together(names: Sequence[str], conjunction: str = "and") -> str:
+    return f" {conjunction} ".join(filter(None, [", ".join(names[:-1]), *names[-1:]]))
 
 
 def gist(error: str, length: int = 200) -> str:

@@ -58,6 +58,15 @@ def verdicts(documents: Sequence[Document]) -> Iterator[tuple[str, str]]:
         yield name + f", the worst of {len(runs)} runs" * bool(runs[1:]), verdict(worst(runs))
 
 
+def warnings_of(documents: Sequence[Document]) -> Iterator[str]:
+    """Each once, with the systems that it is about unless those are all."""
+    everyone = {document["system"] for document in documents}
+    for warning in dict.fromkeys(warning for document in documents for warning in document["warnings"]):
+        systems = dict.fromkeys(document["system"] for document in documents if warning in document["warnings"])
+        whose = "" if systems.keys() == everyone else f" ({', '.join(systems)})"
+        yield f"Warning{whose}: {warning}"
+
+
 def worst(runs: Sequence[Document]) -> Document:
     def badness(run: Document) -> tuple[bool, int, bool, float]:
         kpis = run["kpis"]
@@ -100,6 +109,8 @@ def contrast(found: Mapping[str, Speed]) -> str:
             f"The differences{between} are within noise." if close[1:] else f"The difference{between} is within noise."
         )
         sentences += ["`--repeat 5` may settle it."] * any(found[name].relative.margin is None for name in names)
+    if overdue := [f"{found[name].overdue:,} for {name}" for name in names if found[name].overdue]:
+        sentences.append(f"These times leave out the tasks that passed the timeout: {together(overdue)}.")
     if broken := [name for name in found if name not in names]:
         sentences.append(f"{together(broken)} got too few of the same tasks right to be compared.")
     return " ".join(sentences)

@@ -8,6 +8,7 @@ from decimal import Decimal
 from typing import Any
 
 from facetmark_platform.results.boards import Board
+from facetmark_platform.results.speeds import is_overdue
 from facetmark_platform.results.store import Document
 
 TASK_COLUMNS = (
@@ -114,7 +115,7 @@ def _hobbit_kpis(document: Document) -> Iterator[tuple[str, Any]]:
     yield "count_per_second_score", kpis["counts"]["qps"]
     yield from ((f"pages_{key}", value) for key, value in (kpis.get("pages") or {}).items() if key != "parts")
     # In HOBBIT these three are about timeouts, not about wrong answers.
-    overdue = [task for task in document["tasks"] if task["status"] in ("late", "unanswered")]
+    overdue = list(filter(is_overdue, document["tasks"]))
     yield "timeoutOn", ", ".join(task["id"] for task in overdue)
     yield "UncompletedScenarios", ", ".join(map(str, sorted({task["scenario"] for task in overdue})))
     yield (

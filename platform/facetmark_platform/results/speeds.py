@@ -36,6 +36,8 @@ class Speed:
     tasks: int
     #: If not, it got too little right to be compared. Its figures are then estimates, from what it did get right.
     is_compared: bool = True
+    #: Its tasks that passed the timeout. They are left out of every system's time, which flatters this one.
+    overdue: int = 0
 
     def over(self, other: "Speed") -> tuple[float, bool]:
         """How many times as long it takes, and whether that is beyond noise."""
@@ -49,6 +51,10 @@ class Speed:
 def is_right(task: _Document) -> bool:
     """A task that is not scored has the status `correct` with any answer."""
     return task["status"] == "correct" and not task["unscored"]
+
+
+def is_overdue(task: _Document) -> bool:
+    return task["status"] in ("late", "unanswered")
 
 
 def seconds_of(task: _Document) -> float:
@@ -83,7 +89,7 @@ def speeds(systems: Mapping[Any, Sequence[_Document]]) -> dict[Any, Speed]:
             relative = Estimate.of([math.exp(statistics.fmean(run)) for run in zip(*ratios.values(), strict=True)])
             seconds = math.exp(relative.log + statistics.fmean(of_all.values()))
             by_unit = {unit: statistics.fmean(logs) for unit, logs in ratios.items()}
-            found[name] = Speed(relative, seconds, by_unit, len(tasks), name in compared)
+            found[name] = Speed(relative, seconds, by_unit, len(tasks), name in compared, _overdue(systems[name]))
     return found
 
 
@@ -111,6 +117,7 @@ def joined(workloads: Sequence[Mapping[str, Speed]]) -> dict[str, Speed]:
                 {(n, unit): ratio for n, speed in enumerate(own) for unit, ratio in speed.ratios.items()},
                 sum(speed.tasks for speed in own),
                 all(speed.is_compared for speed in own),
+                sum(speed.overdue for speed in own),
             )
     return found
 
@@ -122,6 +129,10 @@ def _times(runs: Sequence[_Document]) -> _Times:
         if is_right(task):
             times.setdefault(task["id"], []).append(seconds_of(task))
     return {task: each for task, each in times.items() if len(each) == len(finished)}
+
+
+def _overdue(runs: Sequence[_Document]) -> int:
+    return len({task["id"] for run in runs if not run["error"] for task in run["tasks"] if is_overdue(task)})
 
 
 def _compared(times: dict[Hashable, _Times]) -> list[Hashable]:

@@ -5,9 +5,9 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from facetmark_platform.results.cells import OUR_COMMAND, plain
+from facetmark_platform.results.cells import OUR_COMMAND, plain, together
 from facetmark_platform.results.comparability import differences
-from facetmark_platform.results.contrast import by_system, contrasts, labelled, marked, verdicts
+from facetmark_platform.results.contrast import by_system, contrasts, labelled, marked, verdicts, warnings_of
 from facetmark_platform.results.figures import figures, setting
 from facetmark_platform.results.regression import Change, failure_of
 from facetmark_platform.results.store import Document
@@ -22,38 +22,37 @@ def to_markdown(documents: Sequence[Document], changes: Sequence[Change] = ()) -
     documents = labelled(documents)
     blocks = [block for change in changes for block in _change(change)]
     if not changes:
-        blocks += map(_text, contrasts(documents))
-        blocks += [f"**{_text(name)}.** {_text(text)}" for name, text in verdicts(documents)]
+        blocks += map(as_markdown, contrasts(documents))
+        blocks += [f"**{as_markdown(name)}.** {as_markdown(text)}" for name, text in verdicts(documents)]
     scored = [document for document in documents if document["tasks"]]
     if difference := ", ".join(differences(scored)):
         blocks.append(f"**Warning:** these experiments differ in {difference}.")
     if scored:
         rows = [["", *map(marked, scored)], *([label, *row] for label, row in figures(scored).items())]
-        lines = [f"| {' | '.join(map(_text, row))} |" for row in rows]
+        lines = [f"| {' | '.join(map(as_markdown, row))} |" for row in rows]
         lines.insert(1, "| --- |" + " ---: |" * len(scored))
-        warnings = dict.fromkeys(f"Warning: {text}" for document in documents for text in document["warnings"])
-        notes = map(_text, [*dict.fromkeys(map(setting, scored)), *warnings])
+        notes = map(as_markdown, [*dict.fromkeys(map(setting, scored)), *warnings_of(documents)])
         blocks += ["<details><summary>All figures</summary>", "\n".join(lines), *notes, "</details>"]
     return "\n\n".join(blocks) + "\n"
 
 
 def _change(change: Change) -> Iterator[str]:
-    yield f"### {_text(change.title)}: {'a regression' if change.regressions else 'no regression'}"
-    yield from (_text(text) for _, text in verdicts(change.new))
+    yield f"### {as_markdown(change.title)}: {'a regression' if change.regressions else 'no regression'}"
+    yield from (as_markdown(text) for _, text in verdicts(change.new))
     if change.error:
         return
-    yield _text(change.speed)
+    yield as_markdown(change.speed)
     lists = change.lists()
     for title, lines in lists.items():
         if lines:
             more = [f"and {len(lines) - _LISTED:,} more"] * bool(lines[_LISTED:])
             yield f"**{title}**"
-            yield "\n".join(f"- {_text(line)}" for line in lines[:_LISTED] + more)
+            yield "\n".join(f"- {as_markdown(line)}" for line in lines[:_LISTED] + more)
     if empty := [title.lower() for title, lines in lists.items() if not lines]:
-        yield f"Nothing is {' or '.join(filter(None, [', '.join(empty[:-1]), empty[-1]]))}."
+        yield f"Nothing is {together(empty, 'or')}."
 
 
-def _text(text: str) -> str:
+def as_markdown(text: str) -> str:
     """Users' text stays text. Only our own commands are set as code."""
 
     def escaped(found: re.Match[str]) -> str:

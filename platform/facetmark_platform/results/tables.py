@@ -14,7 +14,7 @@ from facetmark_platform.results.boards import TRACK_TITLES, Board
 from facetmark_platform.results.cells import Prose, plain, short_id
 from facetmark_platform.results.columns import side_by_side
 from facetmark_platform.results.comparability import differences, has_run, machine
-from facetmark_platform.results.contrast import contrasts, labelled, marked, ranking_key, verdicts
+from facetmark_platform.results.contrast import contrasts, labelled, marked, ranking_key, verdicts, warnings_of
 from facetmark_platform.results.figures import failed_tasks, setting
 from facetmark_platform.results.gold import gold_facts, row_samples, shown_status
 from facetmark_platform.results.pages import task_time
@@ -37,7 +37,7 @@ def listing(documents: Sequence[Document]) -> Iterator[RenderableType]:
             cells.rate(document["kpis"]["total"]["correct_qps"] if has_run(document) else None),
         )
     yield table
-    yield from _footnote(documents)
+    yield from footnote(documents)
 
 
 def report(
@@ -81,11 +81,9 @@ def _change(change: Change) -> Iterator[RenderableType]:
     yield ""
 
 
-def _footnote(documents: Sequence[Document]) -> Iterator[RenderableType]:
+def footnote(documents: Sequence[Document]) -> Iterator[RenderableType]:
     if any(document["track"] != "sparql" for document in documents):
-        yield Prose(
-            "* Facet-aware: it answers faceted requests and not SPARQL, and is ranked apart, in the track facet-aware."
-        )
+        yield Prose("* Facet-aware: it answers faceted requests and not SPARQL, so it is ranked apart.")
 
 
 def _figures(ranked: Sequence[Document]) -> Iterator[RenderableType]:
@@ -94,16 +92,10 @@ def _figures(ranked: Sequence[Document]) -> Iterator[RenderableType]:
     yield from side_by_side(scored)
     if any((document["kpis"].get("pages") or {}).get("failed") for document in scored):
         yield Prose("A page with an error or without an answer counts as taking at least the timeout.")
-    yield from _footnote(scored)
+    yield from footnote(scored)
     if difference := ", ".join(differences(scored)):
         yield Prose(f"Warning: these experiments differ in {difference}, so their scores do not compare.", "yellow")
-    warnings: dict[str, list[str]] = {}
-    for document in ranked:
-        for warning in document["warnings"]:
-            warnings.setdefault(warning, []).append(document["system"])
-    for warning, systems in warnings.items():
-        who = "" if len(systems) == len(ranked) else f" ({', '.join(dict.fromkeys(systems))})"
-        yield Prose(f"Warning{who}: {warning}", "yellow")
+    yield from (Prose(text, "yellow") for text in warnings_of(ranked))
     for document in scored[:1]:
         if disputed := [t["id"] for t in document["tasks"] if t.get("gold", {}).get("status") == "disputed"]:
             command = command_here("results", "show", short_id(document), "--task", disputed[0])

@@ -51,7 +51,7 @@ def _unfinished(document: _Document) -> str:
         text += f" By then it had answered {answered:,} of {len(document['tasks']):,} tasks, {right:,} of them right."
     if document["interrupted"]:
         return text
-    if answered and causes.is_worth_explaining(document):
+    if causes.is_worth_explaining(document):
         return f"{text} Next, `facetmark explain {short_id(document)}` looks for the causes."
     return text + " Next, `facetmark systems check` tries a system on a few triples." * bool(document["tasks"])
 
@@ -139,7 +139,7 @@ def _times(document: _Document, clicks: Sequence[_Click]) -> Iterator[str]:
         yield f"{'Each' if close[1:] else close[0]} is within noise of the limit of {_LIMIT:g} s."
     if p95 > _INSTANT and clicks[1:]:  # Otherwise nothing is slow.
         yield from _slowest_part(document["kpis"]["pages"]) if unit == "page" else ()
-        yield from _slowest_kind(clicks, unit)
+        yield from _slowest_kind(clicks, unit, are_all=not document["kpis"]["failed_tasks"])
 
 
 def _slowest_part(pages: _Document) -> Iterator[str]:
@@ -155,7 +155,8 @@ def _slowest_part(pages: _Document) -> Iterator[str]:
         yield f'The costliest parts of the pages are "{first}" and "{second}", with {shares} of their time.'
 
 
-def _slowest_kind(clicks: Sequence[_Click], unit: str) -> Iterator[str]:
+def _slowest_kind(clicks: Sequence[_Click], unit: str, *, are_all: bool) -> Iterator[str]:
+    """Unless the clicks `are_all`, those that failed may have been slower still."""
     kinds = []
     for number in sorted({number for click in clicks for number in click.chokepoints}):
         own, rest = ([c.seconds for c in clicks if (number in c.chokepoints) == side] for side in (True, False))
@@ -168,8 +169,10 @@ def _slowest_kind(clicks: Sequence[_Click], unit: str) -> Iterator[str]:
     stands_out, median, number = max(kinds)
     if stands_out:
         kind = f'"{CHOKEPOINTS.get(number, number)}" (choke point {number})'
-        yield f"The slowest kind of {'query' if unit == 'query' else 'click'} is {kind}, at {cells.duration(median)}."
-    elif unit != "page":
+        start = "The" if are_all else "Among those that it got right, the"
+        what = "query" if unit == "query" else "click"
+        yield f"{start} slowest kind of {what} is {kind}, at {cells.duration(median)}."
+    elif are_all and unit != "page":
         yield f"No kind of {unit} is much slower than the others, beyond noise."
 
 

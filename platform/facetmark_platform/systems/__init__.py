@@ -1,1 +1,1 @@
-"""What a `--system` stands for: manifests, HOBBIT descriptions, checks and skeletons."""
+"""What a `--system` stands for: manifests, HOBBIT descriptions, packages and skeletons."""

@@ -1,1 +1,1 @@
-"""The service's pages and JSON API, the exports that look like them, and the faceted browser."""
+"""The service's pages and JSON API, and the exports that look like them."""

@@ -86,10 +86,8 @@ def _refusal(request: Request, error: Exception) -> Response:
     if isinstance(error, HTTPException):
         status, message, headers = error.status_code, error.detail, error.headers
     elif isinstance(error, RequestValidationError):
-        status, message = (
-            400,
-            "{loc[0]} {place}: {msg}.".format(**error.errors()[0], place=error.errors()[0]["loc"][-1]),
-        )
+        first = error.errors()[0]
+        status, message = 400, f"{first['loc'][0]} {first['loc'][-1]}: {first['msg']}."
     if request.url.path.startswith("/api/"):
         return JSONResponse({"error": message}, status, headers)
     response = pages.page(request, "refusal", status, message=message, status=status)

@@ -91,6 +91,11 @@ def test_a_difference_within_noise_is_called_so(a, b, is_noise):
     assert ("within noise" in text, "a is faster" in text) == (is_noise, not is_noise)
 
 
+def test_a_system_that_is_fastest_only_without_its_timeouts_is_not_just_called_fastest():
+    (text,) = contrasts([document("a", [1, 1, 1, 11]), document("b", 2)])
+    assert "a is faster" in text and text.endswith("These times leave out the tasks that passed the timeout: 1 for a.")
+
+
 def test_other_data_is_not_compared_and_two_versions_are_told_apart():
     assert contrasts([document("a", 1), document("b", 2, data="e")]) == []
     assert "a 1 is faster: a 2 takes 3.00" in contrasts([document("a", 1), document("a", 3, system_version="2")])[0]

@@ -55,6 +55,20 @@ def test_a_kind_of_click_is_called_slow_only_beyond_noise(slow, words):
     assert words in made["verdict"]
 
 
+def test_what_it_says_of_the_slowest_kind_does_not_pass_over_the_clicks_that_failed():
+    def timing_out(slow):
+        times = [0.2, 0.1, 0.2, 0.3, *slow, 11]
+        return document("store", times, task=lambda n: {"chokepoints": [n // 4 + 1]})["verdict"]
+
+    assert "Among those that it got right, the slowest kind of click is" in timing_out([0.8, 0.9, 0.8, 0.7])
+    assert "kind of click" not in timing_out([0.2, 0.1, 0.2, 0.3])
+
+
+def test_the_tasks_that_an_interruption_cut_off_are_not_offered_for_explaining():
+    made = document("store", [0.1, 11], error="The run was interrupted.", interrupted=True)
+    assert made["kpis"]["failed_tasks"] and "explain" not in on_a_terminal(tables.report([made]), 80)
+
+
 def test_it_claims_nothing_of_a_run_that_failed_or_of_queries_that_are_no_clicks():
     text = document("store", 0.001, error="It died.\nA long log")["verdict"]
     assert "did not finish, so it does not tell whether" in text and "median" not in text and "log" not in text

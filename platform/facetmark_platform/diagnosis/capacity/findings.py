@@ -39,7 +39,7 @@ def _limit(experiment: Document, goal: Goal, failed: Level | None) -> tuple[str,
         return "interrupted" if experiment["interrupted"] else "failure", experiment["error"]
     if failed is None:
         return "max_users", f"No more than {goal.max_users or MOST_USERS:,} were to be tried."
-    crowd = f"With {failed.users:,} user{'s' * (failed.users > 1)}"
+    crowd = f"With {cells.counted(failed.users, 'user')}"
     if failed.own_limit:
         return "own_side", f"Facetmark was the limit, and not the store. {crowd}, {failed.own_limit}."
     if task := failed.failure:

@@ -18,7 +18,7 @@ from facetmark_platform.diagnosis.capacity.goal import MOST_USERS, Goal
 from facetmark_platform.diagnosis.capacity.levels import Level, judge_level, next_users
 from facetmark_platform.home import Home
 from facetmark_platform.remote.copies import with_copies
-from facetmark_platform.results.record import INTERRUPTED
+from facetmark_platform.results.cells import counted
 from facetmark_platform.settings.declaring import flag
 from facetmark_platform.settings.model import WORKLOAD_KINDS, Settings
 from facetmark_platform.settings.plan import plan_run
@@ -54,7 +54,7 @@ def measure_capacity(settings: Settings, goal: Goal, home: Home, observer: RunOb
         experiment = Experiment(plan, system, 1, home, observer, search.conduct).run()
         experiment["warnings"] += [f"{flag(key)} is for `facetmark run`, and is ignored." for key in ignored]
         yield findings(experiment, goal, search.levels, search.scenarios)
-        if experiment["error"] == INTERRUPTED:
+        if experiment["interrupted"]:
             return
 
 
@@ -82,7 +82,7 @@ class _Search:
                 supervisor.tell("evaluation", ScoreCrowd(timeout=plan.timeout))
                 scores = supervisor.expect(CrowdScores)
             except FacetmarkError as error:
-                raise type(error)(f"With {users:,} user{'s' * (users > 1)}: {error}") from None
+                raise type(error)(f"With {counted(users, 'user')}: {error}") from None
             cores = os.cpu_count() if is_here else None
             level = judge_level(users, self.goal.within, played, scores, relayed, cores)
             is_ours = is_here and self.settings.runner == "local"

@@ -11,7 +11,8 @@ from rich.text import Text
 from facetmark_platform.diagnosis.capacity.goal import Goal
 from facetmark_platform.results import cells
 from facetmark_platform.results.cells import Prose, plain
-from facetmark_platform.results.contrast import marked
+from facetmark_platform.results.contrast import marked, warnings_of
+from facetmark_platform.results.tables import footnote
 
 # The plot's scale is logarithmic, from a hundredth of the limit to ten times it.
 _BELOW, _ABOVE, _PER_DECADE = 2, 1, 8
@@ -27,18 +28,15 @@ def report(found: Sequence[dict[str, Any]], goal: Goal) -> Iterator[RenderableTy
     yield Prose(f"Users who get 95% of their pages within {limit}, and think {goal.think:g} s between clicks:", "bold")
     for system in sorted(found, key=lambda system: (system["track"] != "sparql", -(system["users"] or 0))):
         yield Prose(f"{marked(system)}: {_users(system)}. {system['reason']}", "red" if system["error"] else "")
-    if any(system["track"] != "sparql" for system in found):
-        yield plain("* Facet-aware: it answers faceted requests and not SPARQL.")
-    for warning in dict.fromkeys(warning for system in found for warning in system["warnings"]):
-        names = [system["system"] for system in found if warning in system["warnings"]]
-        yield Prose(f"Warning{'' if len(names) == len(found) else ' (' + ', '.join(names) + ')'}: {warning}", "yellow")
+    yield from footnote(found)
+    yield from (Prose(text, "yellow") for text in warnings_of(found))
 
 
 def _users(system: dict[str, Any]) -> str:
     users, is_open = system["users"], system["limit"] in _LOWER_BOUNDS
     if users is None or (is_open and not users):
         return "unknown"
-    return f"{'at least ' * is_open}{users:,} user{'s' * (users != 1)}"
+    return "at least " * is_open + cells.counted(users, "user")
 
 
 def _levels(levels: Sequence[dict[str, Any]], within: float, limit: str) -> Table:

@@ -1,6 +1,5 @@
 """Leads the work: queries first, since they need no reload; then slowness; then each fault's data."""
 
-import contextlib
 import statistics
 from dataclasses import dataclass, field, replace
 from functools import partial
@@ -101,9 +100,12 @@ def _investigate(
     with Lab(setup, dataset.pieces, dataset.info.triples, source) as lab:
         search = Search(lab, found.faults)
         found.recovered = search.recovered
-        with budget.share(0.4 if late else 0.6 if may_reload else 0.9), contextlib.ExitStack() as ending:
-            ending.callback(lambda: vars(found).update(loss=lab.loss, version=lab.stand.version))
-            search.explain(wrong, partial(progress, "Shrinking the queries")) if wrong else None
+        try:
+            with budget.share(0.4 if late else 0.6 if may_reload else 0.9):
+                if wrong:
+                    search.explain(wrong, partial(progress, "Shrinking the queries"))
+        finally:
+            found.loss, found.version = lab.loss, lab.stand.version
         with budget.share(0.4 if found.faults else 0.7):
             find_drags(lab, late, found.drags, partial(progress, "Timing the conditions of slow queries"))
         with budget.share(0.3 if found.faults else 1):

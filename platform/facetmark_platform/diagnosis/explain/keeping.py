@@ -15,7 +15,9 @@ from facetmark_platform.diagnosis.explain.wording import Cause
 from facetmark_platform.home import Home
 from facetmark_platform.remote.copies import with_copies
 from facetmark_platform.results.causes import abridged, facts_of, is_worth_explaining, rows_shown
+from facetmark_platform.results.comparability import has_run
 from facetmark_platform.results.store import Document, ResultStore
+from facetmark_platform.results.summaries import as_markdown
 from facetmark_platform.results.verdict import with_verdict
 from facetmark_platform.settings.model import Settings
 from facetmark_platform.settings.plan import plan_run
@@ -33,13 +35,13 @@ def explain_stored(
     system: str | None,
     folder: Path | None,
 ) -> Explanation:
-    """Without a `reference`, it is the last run's first experiment with failures."""
+    """Without a `reference`, it is the last run's latest experiment with failures."""
     home = Home(home.path.absolute())
     if folder:
         require_writable(folder / "README.md")  # Before the long work.
     with ResultStore(home.database, create=False) as store:
         document = store.get(reference) if reference else _last_with_failures(store)
-        if document["error"] and not is_worth_explaining(document):
+        if document["error"] and not has_run(document):
             raise InputError(f"{document['id']} failed before its system had answered a task. {document['error']}")
         with recalled(document, store.recipe(document["id"]), system) as (plan, chosen), home.for_working() as own:
             plan = with_copies(plan, own, observer.progress)
@@ -90,8 +92,8 @@ def _last_with_failures(store: ResultStore) -> Document:
         if summary["board"] != last["board"] or summary["system"] in met:
             break
         met.add(summary["system"])
-        if summary["kpis"]["failed_tasks"] and is_worth_explaining(document := store.whole(summary["id"])):
-            return document
+        if is_worth_explaining(summary):
+            return store.whole(summary["id"])
     return last
 
 
@@ -120,11 +122,11 @@ def _report(cause: Cause, found: Explanation) -> str:
             fence += "`"
         return f"## {title}\n\n{fence}{language}\n{text.rstrip()}\n{fence}\n"
 
-    def plain(text: str) -> str:
-        return " ".join(text.split()).translate({ord(sign): f"\\{sign}" for sign in "\\*_<>[]#"})
-
     facts = {"store": f"{found['system']}, version {found['system_version'] or 'unknown'}"} | facts_of(cause)
-    parts = [f"# {plain(cause['summary'])}\n", "".join(f"- {name}: {plain(text)}\n" for name, text in facts.items())]
+    parts = [
+        f"# {as_markdown(cause['summary'])}\n",
+        "".join(f"- {name}: {as_markdown(text)}\n" for name, text in facts.items()),
+    ]
     if cause["data"]:
         is_short = cause["data"].count("\n") <= 100
         parts.append(block("Data", cause["data"], "turtle") if is_short else "## Data\n\nSee `data.ttl`.\n")

@@ -104,7 +104,7 @@ def _rows(rows: Sequence[Row], wrong: Sequence[Row], *, is_ordered: bool) -> lis
 def _what(fault: Fault, loss: Loss | None) -> str:
     seen, found = fault.sighting, fault.sighting.found
     features = sorted(seen.specimen.uses, key=lambda name: (name[0].isupper(), name))
-    having = f"a query that has {_together(features)}" if features else "a plain pattern"
+    having = f"a query that has {cells.together(features)}" if features else "a plain pattern"
     if fault.changes:
         return f"changes {fault.changes}: it does not return them as they were loaded"
     if fault.symptom == REPEATS:
@@ -123,7 +123,3 @@ def _what(fault: Fault, loss: Loss | None) -> str:
     if found.missing and found.surplus:
         return f"gives wrong {'values' if len(found.missing) == len(found.surplus) else 'rows'} for {having}"
     return f"{'loses rows of' if found.missing else 'adds rows to'} {having}"
-
-
-def _together(names: list[str]) -> str:
-    return " and ".join(filter(None, [", ".join(names[:-1]), names[-1]]))

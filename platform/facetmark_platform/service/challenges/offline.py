@@ -32,6 +32,5 @@ def run_offline(
             if document["interrupted"]:
                 raise KeyboardInterrupt
             runs.append(Run(document["system"], task, document, document["error"]))
-    return make_board(definition.title or definition.name, definition.ranking, list(tasks), runs), only.proof(
-        revealed=True
-    )
+    board = make_board(definition.title or definition.name, definition.ranking, list(tasks), runs)
+    return board, only.proof(revealed=True)
