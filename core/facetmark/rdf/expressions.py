@@ -1,6 +1,5 @@
 """Parses SPARQL's terms, property paths and expressions."""
 
-import re
 from abc import ABC, abstractmethod
 from collections.abc import Callable
 from dataclasses import replace
@@ -9,11 +8,8 @@ from facetmark.errors import FacetmarkError
 from facetmark.rdf.query_text import QueryText
 from facetmark.rdf.query_tree import COMPARISONS, Expression, Group
 from facetmark.rdf.terms import literal_text
-from facetmark.rdf.tokens import Token
+from facetmark.rdf.tokens import Token, unescaped
 from facetmark.rdf.vocabulary import TYPE, XSD
-
-_ESCAPE = re.compile(r"\\(?:u([0-9A-Fa-f]{4})|U([0-9A-Fa-f]{8})|(.))", re.DOTALL)
-_ESCAPED = {"t": "\t", "n": "\n", "r": "\r", "b": "\b", "f": "\f"}
 
 
 class Unparsed(FacetmarkError):
@@ -96,24 +92,28 @@ class ExpressionParser(ABC):
     def _literal(self) -> Expression:
         token = self.take()
         quotes = 3 if token.text[:3] in ('"""', "'''") else 1
-        lexical = _ESCAPE.sub(_unescaped, token.text[quotes:-quotes])
+        lexical = unescaped(token.text[quotes:-quotes])
         if self.ahead.kind == "language":  # Its letter case is kept.
             value = literal_text(lexical) + self.take().text
         else:
             value = literal_text(lexical, self.term().value[1:-1] if self.skip("^^") else None)
         return Expression(token.start, self.end, "term", value=value)
 
-    def _step(self) -> Expression:
+    def _step(self, *, may_repeat: bool = True) -> Expression:
         start = self.ahead.start
-        if self.sees("^", "!"):
-            op, inner = self.take().text, self._step()
-            return Expression(start, inner.end, op, (inner,))
-        if self.skip("("):
+        if self.skip("^"):
+            inner = self._step(may_repeat=may_repeat)
+            return Expression(start, inner.end, "^", (inner,))
+        if self.skip("!"):  # It binds more tightly than `*`, which `^` does not.
+            inner = self._step(may_repeat=False)
+            step = Expression(start, inner.end, "!", (inner,))
+        elif self.skip("("):
             inner = Expression(start, start, "|") if self.sees(")") else self.path()
             step = replace(inner, start=start, end=self.take(")").end)
         else:
             step = self.term()
-        return Expression(start, self.ahead.end, self.take().text, (step,)) if self.sees("*", "+", "?") else step
+        repeats = may_repeat and self.sees("*", "+", "?")
+        return Expression(start, self.ahead.end, self.take().text, (step,)) if repeats else step
 
     def _chain(self, operators: tuple[str, ...], operand: Callable[[], Expression]) -> Expression:
         left = operand()
@@ -167,8 +167,3 @@ class ExpressionParser(ABC):
         self.take("SEPARATOR")
         self.take("=")
         return self.term().value
-
-
-def _unescaped(match: re.Match[str]) -> str:
-    code = match[1] or match[2]
-    return chr(min(int(code, 16), 0x10FFFF)) if code else _ESCAPED.get(match[3], match[3])

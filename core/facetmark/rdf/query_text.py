@@ -1,11 +1,11 @@
 """What can be read off the text of a user's query."""
 
-import re
 from collections.abc import Iterator
 from functools import cached_property
-from urllib.parse import urljoin
+from itertools import pairwise
 
-from facetmark.rdf.tokens import Token, tokenise
+from facetmark.rdf.iris import resolved
+from facetmark.rdf.tokens import Token, tokenise, unescaped
 from facetmark.rdf.vocabulary import XSD
 
 _ORDERINGS = {
@@ -35,7 +35,7 @@ class QueryText:
 
     def find(self, *words: str) -> Token | None:
         """The first use of one of the keywords."""
-        return next((token for token in self.tokens if token.word in words), None)
+        return next((token for token in self._keywords if token.word in words), None)
 
     def iris(self) -> set[str]:
         return {iri for token in self.tokens if (iri := self.iri(token))}
@@ -84,6 +84,16 @@ class QueryText:
                 yield self.tokens[first:index], self.tokens[index + 1].text[1:]
 
     @cached_property
+    def _keywords(self) -> list[Token]:
+        """Oxigraph needs no space around a keyword, and would call the service of `SERVICE:x { }`."""
+        found = []
+        for token, after in pairwise([*self.tokens, *self.tokens[-1:]]):
+            if token.kind == "word" or (token.kind == "name" and after.text == "{"):
+                is_service = "SERVICE" in token.text.partition(":")[0].upper()
+                found.append(token._replace(kind="word", text="SERVICE") if is_service else token)
+        return found
+
+    @cached_property
     def _prologue(self) -> tuple[str, dict[str, str]]:
         base, prefixes = "", {}
         for first, second, third in zip(self.tokens, self.tokens[1:], self.tokens[2:], strict=False):
@@ -109,6 +119,4 @@ class QueryText:
 
 
 def _resolve(base: str, iri: str) -> str:
-    if re.match(r"[A-Za-z][\w+.-]*:", iri):
-        return iri
-    return urljoin(base, iri).removesuffix("#") + "#" * iri.endswith("#")  # urljoin drops an empty fragment.
+    return resolved(unescaped(iri), base) if base else unescaped(iri)

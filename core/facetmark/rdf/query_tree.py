@@ -5,6 +5,8 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 
+from facetmark.rdf.answers import ASK
+
 AGGREGATES = ("COUNT", "SUM", "AVG", "MIN", "MAX", "SAMPLE", "GROUP_CONCAT")
 COMPARISONS = ("=", "!=", "<", ">", "<=", ">=")
 ARITHMETIC = ("+", "-", "*", "/")
@@ -132,6 +134,10 @@ class Select(Node):
             return tuple(column.name for column in self.projection)
         return tuple(sorted(self.where.variables().union(self.values.names if self.values else ())))
 
+    def columns(self) -> tuple[str, ...]:
+        """Of its answer."""
+        return (ASK,) if self.form == "ASK" else self.variables()
+
     def own_expressions(self) -> list[Expression]:
         """Those outside its WHERE clause."""
         columns = [binding.expression for binding in (*(self.projection or ()), *self.keys)]
@@ -144,6 +150,22 @@ class Select(Node):
     def expressions(self) -> list[Expression]:
         """Its own, and those of its filters and BINDs."""
         return self.own_expressions() + [e.expression for e in self.elements() if isinstance(e, Filter | Binding)]
+
+    def nodes(self) -> list[Expression]:
+        """Its expressions, and all their parts."""
+        return [node for root in self.expressions() for node in root.walk()]
+
+    def all_nodes(self) -> list[Expression]:
+        """Those of its subqueries too."""
+        return [node for select in self.walk() for node in select.nodes()]
+
+    def all_definitions(self) -> list[Binding]:
+        """The columns, keys and BINDs that compute something, in its subqueries too."""
+        parts = (part for each in self.walk() for part in (*(each.projection or ()), *each.keys, *each.elements()))
+        return [part for part in parts if isinstance(part, Binding) and part.computes]
+
+    def all_values(self) -> list[Values]:
+        return [element for select in self.walk() for element in select.elements() if isinstance(element, Values)]
 
     def subqueries(self) -> list[Select]:
         return [element for element in self.elements() if isinstance(element, Select)]

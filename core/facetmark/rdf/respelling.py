@@ -27,8 +27,8 @@ def respelt(text: str) -> str:
         if spelling != constant.value:
             spelling = spelling if spelling.endswith(">") else _with_normal_tag(written, constant.value)
             edits.append((constant.start, constant.end, f"({spelling})" if written[0] == "(" else spelling))
-    for call in (node for select in query.walk() for root in select.expressions() for node in root.walk()):
-        if call.op == "STRLANG" and (tag := call.args[-1]).op == "term" and tag.value.endswith('"'):
+    for call in query.all_nodes():
+        if call.op == "STRLANG" and call.args and (tag := call.args[-1]).op == "term" and tag.value.endswith('"'):
             edits.append((tag.start, tag.end, text[tag.start : tag.end].lower()))
     return edited(text, Node(0, len(text)), edits)
 
@@ -36,7 +36,7 @@ def respelt(text: str) -> str:
 def matched_literals(query: Select) -> Iterator[Expression]:
     """The literals with a datatype or a language that may meet the data's as terms, and not only as values."""
     for select in query.walk():
-        found = [term for root in select.expressions() for term in _as_terms(root, is_term=True)]
+        found = [term for root in select.expressions() for term in _as_terms(root)]
         for element in select.elements():
             if isinstance(element, Triple):
                 found += [element.subject, element.object]
@@ -49,20 +49,24 @@ def is_cast_to_text(node: Expression) -> bool:
     return node.op == "STR" or (node.op, node.value) == ("call", XSD + "string")
 
 
-def _as_terms(node: Expression, *, is_term: bool) -> Iterator[Expression]:
-    if node.op == "term" and is_term:
-        yield node
-    if node.op in (*SEE_SPELLING, "LANG") or is_cast_to_text(node):
-        return  # What it shows of a constant does not depend on the data.
-    for argument in node.args:
-        if node.op in _PASS_TERMS_ON:
-            yield from _as_terms(argument, is_term=is_term)
-        elif argument.op == "term":
-            is_tagged = argument.value.rpartition('"')[2].startswith("@")
-            is_tested = node.op in _TEST_EQUALITY and not _has_equality(argument.value)
-            yield from _as_terms(argument, is_term=is_tagged or is_tested or node.op == "SAMETERM")
-        else:
-            yield from _as_terms(argument, is_term=node.op not in ARITHMETIC)
+def _as_terms(root: Expression) -> Iterator[Expression]:
+    """Without recursion, since a sum of a thousand terms is a tree that deep."""
+    waiting = [(root, True)]
+    while waiting:
+        node, is_term = waiting.pop()
+        if node.op == "term" and is_term:
+            yield node
+        if node.op in (*SEE_SPELLING, "LANG") or is_cast_to_text(node):
+            continue  # What it shows of a constant does not depend on the data.
+        for argument in reversed(node.args):
+            if node.op in _PASS_TERMS_ON:
+                waiting.append((argument, is_term))
+            elif argument.op == "term":
+                is_tagged = argument.value.rpartition('"')[2].startswith("@")
+                is_tested = node.op in _TEST_EQUALITY and not _has_equality(argument.value)
+                waiting.append((argument, is_tagged or is_tested or node.op == "SAMETERM"))
+            else:
+                waiting.append((argument, node.op not in ARITHMETIC))
 
 
 def _has_equality(literal: str) -> bool:

@@ -29,6 +29,8 @@ _TOKEN = re.compile(
 )
 # In `?a<?b&&?c>1` the middle is no IRI.
 _COMPARISON = re.compile(r"<(?![A-Za-z][\w+.-]*:[^&()]*>|[A-Za-z][\w+.-]*://)[^>]*(&&|[(),])")
+_ESCAPE = re.compile(r"\\(?:u([0-9A-Fa-f]{4})|U([0-9A-Fa-f]{8})|(.))", re.DOTALL)
+_ESCAPED = {"t": "\t", "n": "\n", "r": "\r", "b": "\b", "f": "\f"}
 DEEPEST = 64
 _OPERANDS = ("variable", "number", "string", "language", "iri", "name")
 
@@ -67,3 +69,13 @@ def tokenise(text: str) -> list[Token]:
                     f"Line {text.count(chr(10), 0, start) + 1} of the query nests brackets over {DEEPEST} deep."
                 )
     return tokens
+
+
+def unescaped(text: str) -> str:
+    """Of what stands within a string's quotes or an IRI's brackets."""
+
+    def character(match: re.Match[str]) -> str:
+        code = match[1] or match[2]
+        return chr(min(int(code, 16), 0x10FFFF)) if code else _ESCAPED.get(match[3], match[3])
+
+    return _ESCAPE.sub(character, text)

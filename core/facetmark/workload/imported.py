@@ -99,7 +99,7 @@ def _fields(source: Source, query: QueryText) -> tuple[str, Fields]:
     shape: set[int] = set()
     with contextlib.suppress(Unparsed):  # SPARQL 1.2
         tree = parse_query(query.text)
-        counts &= set() if tree.form == "ASK" else set(tree.variables())
+        counts &= set(tree.columns())
         shape = shape_chokepoints(tree) if labels.chokepoints is None else shape
     return labels.scenario, {
         "id": source.id,

@@ -110,7 +110,7 @@ def _fitted(answer: Answer, task: Task, path: Path) -> Stated:
         query = parse_query(task.sparql)
     except Unparsed:
         return Stated(file=path.name, variables=answer.variables, rows=answer.rows)
-    names = (ASK,) if query.form == "ASK" else query.variables()
+    names = query.columns()
     given = dict(zip(answer.variables, answer.columns, strict=True))
     stray = [name for name, column in given.items() if name not in names and any(column)]
     # For `*`, stores may leave out a variable that is never bound.

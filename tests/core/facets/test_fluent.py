@@ -142,6 +142,7 @@ def test_a_frame_has_python_values(open_data):
     [
         ("?s ?p ?o } DROP ALL { ", "closes a bracket"),
         ("SERVICE <http://127.0.0.1:9/> { ?s ?p ?o }", "uses SERVICE"),
+        ("?s ?p trueSERVICE<a:nowhere> { ?s ?p ?o }", "uses SERVICE"),
         ("?s ?p ?o FILTER(RAND() < 0.5)", "same matches"),
         ("?x ?p ?o", "must bind .s"),
         ("?s ?p", "not valid SPARQL"),

@@ -3,6 +3,7 @@
 import tarfile
 from collections import Counter
 
+import pytest
 from pyoxigraph import QueryBoolean, RdfFormat, Store
 
 from facetmark.rdf.printing import printed
@@ -43,3 +44,16 @@ def test_every_query_of_the_w3c_suite_keeps_its_answer_on_the_data_of_its_folder
             assert answer(store, again) == before, query + again
             compared += 1
     assert compared > 150
+
+
+@pytest.mark.parametrize(
+    "query",
+    [
+        "SELECT * { <a://x/s> !<a://x/q>+ ?o }",
+        "SELECT * { ?s !^<a://x/q>* <a://x/s> }",
+        "BASE <a://x/> SELECT * { ?s <\\u0070> ?o }",
+    ],
+)
+def test_a_repeated_negation_and_a_base_of_any_scheme_keep_their_answers(query):
+    (store := Store()).load("<s> <p> <t> . <t> <p> <u> .", RdfFormat.TURTLE, base_iri="a://x/")
+    assert answer(store, printed(parse_query(query), {})) == answer(store, query) != Counter()

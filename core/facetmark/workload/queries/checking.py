@@ -4,14 +4,12 @@ import re
 import unicodedata
 from itertools import pairwise
 
-from pyoxigraph import NamedNode, Store, Variable
-
 from facetmark.errors import InputError
 from facetmark.rdf.mending import well_formed_tag
 from facetmark.rdf.query_text import QueryText
 from facetmark.rdf.respelling import respelt
-from facetmark.rdf.tokens import Token
 from facetmark.workload.queries.outline import UPDATES, after_prologue
+from facetmark.workload.queries.parsing import only_parse, parser_survives
 from facetmark.workload.queries.source import Reason, Refusal, Source
 
 # As IGUANA, BSBM and WatDiv write them, and as programs do. In %C3%A9 each % has its two digits.
@@ -25,8 +23,6 @@ _REFUSED: dict[tuple[str, ...], tuple[Reason, str]] = {
     ("GRAPH", "FROM"): ("not supported", "all data is merged into the default graph"),
     ("SERVICE",): ("not supported", "a task must be answered from the dataset alone"),
 }
-# Oxigraph has no call that only parses. It gives up after parsing if it is to fill in a variable that the query lacks.
-_ONLY_PARSE = {Variable("facetmark_only_parses_this_query"): NamedNode("urn:facetmark:nothing")}
 
 
 def checked(source: Source) -> QueryText:
@@ -41,20 +37,17 @@ def checked(source: Source) -> QueryText:
     _require_no_placeholder(source, query)
     if not after_prologue(source.text)[:10].upper().startswith(_FIRST_WORDS):
         raise _syntax_error(source, query, "")
-    tokens = query.tokens
-    used = [(_keyword(token, after), token) for token, after in pairwise([*tokens, *tokens[-1:]])]
     for words, (reason, why) in _REFUSED.items():
-        for word, token in used:
-            if word in words:
-                raise Refusal(source.place(token.start), reason, f"{word} is refused: {why}.")
+        if token := query.find(*words):
+            raise Refusal(source.place(token.start), reason, f"{token.word} is refused: {why}.")
+    if not parser_survives(query):
+        raise Refusal(source.where, "not supported", "it nests or chains too much for Oxigraph's parser. Simplify it.")
     try:
         # Oxigraph refuses a language tag that the data may have had, and that was mended there.
-        is_flawed = any(t.kind == "language" and well_formed_tag(t.text[1:]) != t.text[1:].lower() for t in tokens)
-        Store().query(respelt(query.text) if is_flawed else query.text, substitutions=_ONLY_PARSE)  # type: ignore[arg-type]
+        tags = (token.text[1:] for token in query.tokens if token.kind == "language")
+        only_parse(respelt(query.text) if any(well_formed_tag(tag) != tag.lower() for tag in tags) else query.text)
     except SyntaxError as error:
         raise _syntax_error(source, query, error.msg) from None
-    except (RuntimeError, ValueError):  # Also for a function that Oxigraph lacks. Another referee may have it.
-        pass
     return query
 
 
@@ -62,12 +55,6 @@ def quoted_placeholder(query: QueryText) -> str | None:
     """A string that is nothing but a placeholder. That is valid SPARQL, and may be meant as it stands."""
     strings = (token.text.strip("\"'") for token in query.tokens if token.kind == "string")
     return next((text for text in strings if text.startswith("%") and _PLACEHOLDER.fullmatch(text)), None)
-
-
-def _keyword(token: Token, after: Token) -> str:
-    """Oxigraph needs no space around a keyword, and would call the service of `SERVICE:x { }`."""
-    is_glued = token.kind == "word" or (token.kind == "name" and after.text == "{")
-    return "SERVICE" if is_glued and "SERVICE" in token.text.partition(":")[0].upper() else token.word
 
 
 def _require_no_placeholder(source: Source, query: QueryText) -> None:

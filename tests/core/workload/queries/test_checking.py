@@ -6,6 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from facetmark import InputError
+from facetmark.workload.queries import parsing
 from tests.support.queries import A, B, logged, read, texts
 
 
@@ -104,6 +105,23 @@ def test_a_service_is_never_called_however_it_is_spelt(tmp_path, pattern):
         server.setblocking(False)
         with pytest.raises(BlockingIOError):
             server.accept()
+
+
+def test_a_query_of_many_patterns_is_checked_without_being_planned(tmp_path):
+    patterns = " ".join(f"?s <a:p{number}> ?o{number} ." for number in range(1500))
+    assert len(read(tmp_path, f"SELECT ?s {{ {patterns} }}").tasks) == 1
+
+
+def test_a_query_that_would_hang_the_parser_is_left_out(tmp_path, monkeypatch):
+    monkeypatch.setattr(parsing, "_MOST_SECONDS", 0.3)
+    nested = "ASK { FILTER(" + "REPLACE(" * 40 + "?o" + ", 'a', 'b')" * 40 + ") }"
+    workload = read(tmp_path, {"a.rq": A, "b.rq": nested})
+    assert texts(workload) == {"a": A} and "too much for Oxigraph's parser" in workload.warnings[0]
+
+
+def test_a_flawed_tag_beside_a_syntax_error_is_a_syntax_error(tmp_path):
+    with pytest.raises(InputError, match="not valid SPARQL"):
+        read(tmp_path, "ASK { ?s ?p 'a'@toolongforatag FILTER(STRLANG()) }")
 
 
 SAMPLES = [
