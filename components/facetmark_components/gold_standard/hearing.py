@@ -73,10 +73,8 @@ class Hearing:
                         self.on_progress(label, total - len(waiting), total)
                         referee.recover(deadline - time.monotonic())
                         left = deadline - time.monotonic()
-                        turn = (
-                            left if is_last_round else min(left, max(_SHORTEST_TURN, 3 * left / (len(turns) - number)))
-                        )
-                        if self._ask(referee, case, turn):
+                        short_turn = max(_SHORTEST_TURN, 3 * left / (len(turns) - number))
+                        if self._ask(referee, case, left if is_last_round else min(left, short_turn)):
                             waiting.remove(case)
             except Abstains as reason:
                 for case in waiting:

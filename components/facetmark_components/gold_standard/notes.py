@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from facetmark.rdf.dataset import DatasetInfo
-from facetmark.rdf.query_tree import Binding, Expression, Select, Values
+from facetmark.rdf.query_tree import Expression, Select
 from facetmark.rdf.respelling import SEE_SPELLING, is_cast_to_text
 from facetmark.rdf.terms import own_text
 from facetmark_components.gold_standard.permitted.asking import variables_in
@@ -14,7 +14,7 @@ _MAY_DIFFER = "so on your file as typed the answer may differ"
 
 def normalising_notes(query: Select, dataset: DatasetInfo, traits: Traits, *, is_respelt: bool) -> Iterator[str]:
     """`is_respelt` says that some of the query's own constants were."""
-    nodes = [node for select in query.walk() for root in select.expressions() for node in root.walk()]
+    nodes = query.all_nodes()
     respelt = _holding(query, dataset.rewritten_predicates, constants=is_respelt)
     seeing = [
         n for n in nodes if (n.op in SEE_SPELLING or is_cast_to_text(n)) and not respelt.isdisjoint(variables_in(n))
@@ -38,10 +38,9 @@ def _holding(query: Select, predicates: tuple[str, ...], *, constants: bool) -> 
     for triple in (triple for triple in triples_of(query) if reads(triple, predicates)):
         is_inverse = any(step.op == "^" for step in triple.path.walk())
         names |= variables_in(triple.object) | (variables_in(triple.subject) if is_inverse else set())
-    parts = [part for select in query.walk() for part in (*(select.projection or ()), *select.keys, *select.elements())]
-    bindings = [part for part in parts if isinstance(part, Binding) and part.computes]
+    bindings = query.all_definitions()
     if constants:
-        names.update((b.name for b in bindings), *(part.names for part in parts if isinstance(part, Values)))
+        names.update((b.name for b in bindings), *(values.names for values in query.all_values()))
     for _ in bindings:
         names |= {binding.name for binding in bindings if not names.isdisjoint(variables_in(binding.expression))}
     return names

@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 from functools import cache
 
 from facetmark.rdf.allocation import uncollected
-from facetmark.rdf.answers import ASK, Answer, Row, UnreadableAnswer, json_size, read_answer
+from facetmark.rdf.answers import Answer, Row, UnreadableAnswer, json_size, read_answer
 from facetmark.rdf.comparing import difference
 from facetmark.rdf.leeway import EXACT, Leeway, plain_numbers
 from facetmark.rdf.query_tree import Select
@@ -64,7 +64,7 @@ def opinion_of(referee: str, text: str, query: Select, traits: Traits, ask: Call
 
 
 def columns_of(query: Select) -> tuple[str, ...]:
-    return (ASK,) if query.form == "ASK" else query.variables()
+    return query.columns()
 
 
 def sharing(opinion: Opinion, earlier: Sequence[Opinion]) -> Opinion:

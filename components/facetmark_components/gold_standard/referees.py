@@ -100,9 +100,8 @@ class Forked(Referee):
                 raise Abstains(f"it cannot load the data: {describe(error)[:200]}") from None
             loaded += piece.count(b"\n")
             # It gives up as soon as its pace shows that loading would leave no time for queries.
-            if (spent := time.monotonic() - started) > min(
-                1, seconds
-            ) and spent * self._triples / loaded > 0.8 * seconds:
+            spent = time.monotonic() - started
+            if spent > min(1, seconds) and spent * self._triples > 0.8 * seconds * loaded:
                 raise OutOfTime("it cannot load the data in the time that it has")
 
     def ask(self, sparql: str, seconds: float) -> bytes:

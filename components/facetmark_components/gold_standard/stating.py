@@ -5,7 +5,7 @@ from dataclasses import replace
 from decimal import Decimal
 
 from facetmark.rdf.leeway import EXACT, Leeway, is_blank
-from facetmark.rdf.query_tree import Binding, Expression, Select
+from facetmark.rdf.query_tree import Expression, Select
 from facetmark.rdf.terms import own_text
 from facetmark.rdf.values import as_number
 from facetmark.workload.matching import match
@@ -32,8 +32,7 @@ def bearing_out(stated: Stated, opinions: Sequence[Opinion]) -> Opinion | None:
 
 def as_stated(stated: Stated, query: Select | None) -> Expected:
     """With as much leeway and order as the query's text alone shows."""
-    bindings = [b for s in (query.walk() if query else ()) for b in (*(s.projection or ()), *s.keys, *s.elements())]
-    definitions = {b.name: b.expression for b in reversed(bindings) if isinstance(b, Binding) and b.computes}
+    definitions = {b.name: b.expression for b in reversed(query.all_definitions() if query else [])}
     made_by = [definitions.get(name) for name in stated.variables]
     computed = [_is_computed(expression, definitions.copy()) for expression in made_by]
     rows = [tuple(map(_cell, row, made_by, computed)) for row in stated.rows]

@@ -2,6 +2,7 @@
 
 import pytest
 
+from facetmark.rdf.respelling import respelt
 from facetmark.rdf.vocabulary import XSD
 from tests.support.judging import verdict
 from tests.support.refereeing import ruling
@@ -94,6 +95,9 @@ def test_rows_may_be_chosen_and_ordered_in_every_valid_way_and_no_other(query, r
         ("SELECT (ROUND(AVG(?c) * 100) / 100 AS ?v) { ?x :cost ?c }", [decimal("2.28")], [decimal("2.29")]),
         ("SELECT (IF(?c * 2 > 1, 'y', 'n') AS ?v) { :a :cost ?c }", [text("y")], [text("n")]),
         ("SELECT (SUM(?o) AS ?v) { ?x :in :g OPTIONAL { ?x :opt ?o } }", [3, None], [0, 4]),
+        ("SELECT (IF(true, SUM(?o), 0) AS ?v) { ?x :in :g OPTIONAL { ?x :opt ?o } }", [3, None], [0]),
+        ("SELECT (IF(SUM(?o), 1, 2) AS ?v) { ?x :in :g OPTIONAL { ?x :opt ?o } }", [1, None], [2]),
+        ("SELECT (FLOOR(?d) AS ?v) { VALUES ?d { 1e30 } }", [double("1e30")], [double("2e30")]),
         ("SELECT (MAX(?o) AS ?v) { ?x :in :h OPTIONAL { ?x :opt ?o } }", [4], [None]),
         ("SELECT (COALESCE(MIN(?o), 0) AS ?v) { ?x :in :g OPTIONAL { ?x :opt ?o } }", [3, 0], [None, 4]),
         ("SELECT (MIN(?m) AS ?v) { ?x :mixed ?m }", [1, text("z")], [2]),
@@ -132,6 +136,10 @@ def test_a_row_that_fits_two_groups_leaves_the_other_its_only_one():
     check("SELECT (SAMPLE(?y) AS ?v) { ?x :likes ?y } GROUP BY ?x", ["bbe", "eeb", "ebb"], ["bbb", "eee", "be"])
 
 
+def test_a_long_sum_is_respelt():
+    assert respelt(f"ASK {{ ?x ?p 01 FILTER({'1 + ' * 1200}1) }}").startswith(f'ASK {{ ?x ?p "1"^^<{XSD}integer>')
+
+
 def test_sums_that_differ_only_by_rounding_may_stand_either_way():
     query = """SELECT ?x { VALUES (?x ?v) { (:a 0.1e0) (:a 0.2e0) (:b 0.3e0) (:c 0.4e0) } }
         GROUP BY ?x ORDER BY SUM(?v) ?x"""
@@ -166,6 +174,8 @@ def test_a_failure_by_order_alone_shows_the_first_pair_out_of_place():
         ("SELECT ?x { ?x ?p ?o } ORDER BY RAND() LIMIT 1", "RAND"),
         ("SELECT * { { SELECT ?x ?o { ?x ?p ?o } LIMIT 3 } }", "Give it an ORDER BY"),
         ("SELECT ?n { { SELECT (SAMPLE(?x) AS ?y) { ?x :in :g } } ?y :size ?n }", "depend on ?y"),
+        ("SELECT REDUCED (SAMPLE(?y) AS ?v) { ?x :likes ?y } GROUP BY ?x", "REDUCED merges"),
+        ("SELECT (?b AS ?a) (?a AS ?b) { :a :size ?n }", "defined by each other"),
         ("SELECT (STRLEN(STR(SUM(?c))) AS ?n) { ?x :cost ?c }", "left to the store"),
         (f"SELECT (COUNT(*) AS ?n) {{ ?x :at ?t FILTER(?t > {NOON}) }}", "implicit time zone"),
         ("SELECT ?x { ?x :size ?n FILTER EXISTS { SELECT ?x { ?x :in ?g } LIMIT 1 } }", "within EXISTS"),

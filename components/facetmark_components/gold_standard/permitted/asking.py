@@ -7,14 +7,10 @@ from typing import NamedTuple
 
 from facetmark.errors import FacetmarkError
 from facetmark.rdf.answers import Answer
-from facetmark.rdf.query_tree import AGGREGATES, ARITHMETIC, Expression, Select, Values
+from facetmark.rdf.query_tree import AGGREGATES, ARITHMETIC, Expression, Select
 from facetmark.rdf.respelling import is_cast_to_text
 from facetmark.rdf.vocabulary import XSD
-from facetmark_components.gold_standard.permitted.cells import (
-    KINDS,
-    Cell,
-    kind_of,
-)
+from facetmark_components.gold_standard.permitted.cells import KINDS, Cell, kind_of
 from facetmark_components.gold_standard.traits import Traits, reads, triples_of
 
 _NUMERIC = (*ARITHMETIC, "SUM", "AVG", "ABS", "ROUND", "FLOOR", "CEIL", "SECONDS")
@@ -57,8 +53,7 @@ def computes_numbers(node: Expression) -> bool:
 
 def varying_in(query: Select, traits: Traits) -> Callable[[Expression], bool]:
     """Tells whether stores may rightly compute an expression of the query differently from the same arguments."""
-    nodes = [node for select in query.walk() for root in select.expressions() for node in root.walk()]
-    nodes += [term for select in query.walk() for e in select.elements() if isinstance(e, Values) for term in e.terms]
+    nodes = query.all_nodes() + [term for values in query.all_values() for term in values.terms]
     has_fractions = any(reads(triple, traits.with_fractions) for triple in triples_of(query)) or any(
         computes_numbers(node) or node.op == "STRDT" or kind_of(node.value) in KINDS[1:] for node in nodes
     )

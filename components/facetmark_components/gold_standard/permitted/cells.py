@@ -1,7 +1,7 @@
 """A computed value together with what else a store may rightly compute: arithmetic, and functions of such values."""
 
 import math
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Sequence
 from dataclasses import replace
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
 from itertools import product
@@ -25,6 +25,7 @@ OVERFLOW = 10**18
 PRECISE = Context(prec=400, traps=[])
 _QUOTIENT = Context(prec=34, traps=[])
 _MOST_OPTIONS = 1000
+_BOOLEANS: dict[Hashable, bool] = {literal_text(str(truth).lower(), XSD + "boolean"): truth for truth in (True, False)}
 _TO_WHOLE: dict[str, Callable[[Decimal], Decimal]] = {
     "FLOOR": lambda number: number.to_integral_value(ROUND_FLOOR),
     "CEIL": lambda number: number.to_integral_value(ROUND_CEILING),
@@ -107,10 +108,8 @@ def either(cells: Iterable[Cell]) -> Cell:
 def applied(name: str, arguments: Sequence[Cell], theirs: str | None) -> Cell:
     """`name` is an operator, a keyword or an IRI. `theirs` is what the referee made of it."""
     if name == "IF":
-        condition = arguments[0]
-        if not condition.is_fixed:
-            return either(arguments[1:])
-        return arguments[2 if _is_false(condition.term) else 1] if theirs is not None and condition.term else Cell(None)
+        outcomes = {True: arguments[1], False: arguments[2], None: Cell(None)}
+        return either(outcomes[truth] for option in arguments[0].options for truth in _truths(option))
     if name == "COALESCE":
         return _first_bound(arguments)
     if any(cell.leeway.anything for cell in arguments):
@@ -155,8 +154,16 @@ def language_of(cell: Cell, theirs: str | None) -> Cell:
     return Cell(literal_text(tag), Leeway(others=(literal_text(usual),) * (usual != tag)), is_firm=usual != tag)
 
 
-def _is_false(term: str | None) -> bool:
-    return term == '""' or value_key(term) in (0, "NaN", f'"false"^^<{XSD}boolean>')
+def _truths(condition: Cell) -> tuple[bool | None, ...]:
+    """The effective boolean values that a cell with one option may have. None is an error."""
+    if not condition.is_fixed:
+        return (True, False, None) if condition.leeway.anything or condition.term is None else (True, False)
+    parts, value = literal_parts(condition.term or ""), value_key(condition.term)
+    if parts and not parts.datatype:
+        return (bool(parts.lexical),)
+    if kind_of(condition.term):
+        return (value not in (0, "NaN"),)
+    return (_BOOLEANS.get(value),)
 
 
 def _first_bound(arguments: Sequence[Cell]) -> Cell:
@@ -194,7 +201,9 @@ def _computed(name: str, cells: Sequence[Cell]) -> Cell | None:
     if name in _TO_WHOLE:
         if kind == "double" and cells[0].is_steady and error:  # IEEE 754 decides, and the referee follows it.
             return None
-        margin = Decimal(error) if not cells[0].is_steady or value != round(value, 9) or kind != "decimal" else 0
+        # Every store gets a short decimal exactly, so 6 / 2 is never just below 3.
+        is_short = kind == "decimal" and cells[0].is_steady and not PRECISE.remainder(value, Decimal("1e-9"))
+        margin = 0 if is_short else Decimal(error)
         wholes = sorted({_TO_WHOLE[name](PRECISE.add(value, shift)) for shift in (-margin, margin)})
         kind, spread = "integer" if is_cast else kind, float(wholes[-1] - wholes[0])
         if spread > 1:

@@ -54,10 +54,8 @@ class Doubts:
     def __init__(self, text: str, select: Select, traits: Traits) -> None:
         self._text, self._select, self._traits = text, select, traits
         self._definitions: dict[str, list[Expression]] = {}
-        for inner in select.walk():
-            for binding in (*(inner.projection or ()), *inner.keys, *inner.elements()):
-                if isinstance(binding, Binding) and binding.computes:
-                    self._definitions.setdefault(binding.name, []).append(binding.expression)
+        for binding in select.all_definitions():
+            self._definitions.setdefault(binding.name, []).append(binding.expression)
         self._binds = {e.name: e.expression for e in select.elements() if isinstance(e, Binding)}
         adding = set() if select.is_grouped else set(_plain_filters(select.where))
         conditions = [*select.having, *(e.expression for e in select.elements() if isinstance(e, Filter))]
@@ -86,7 +84,7 @@ class Doubts:
     def to_the_letter(self) -> list[Edit]:
         """SPARQL itself knows no dates, so to a store without that extension, `!=` on two of them is an error."""
         edits = []
-        for node in (node for root in self._select.expressions() for node in root.walk()):
+        for node in self._select.nodes():
             literals = [literal_parts(side.value) for side in node.args if side.op == "term"]
             if node.op in ("!=", "NOT IN") and any(parts and ordering_extension(parts.datatype) for parts in literals):
                 same = " || ".join(f"sameTerm({self._of(node.args[0])}, {self._of(side)})" for side in node.args[1:])

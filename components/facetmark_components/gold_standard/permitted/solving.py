@@ -7,7 +7,7 @@ from functools import cache
 from itertools import groupby, product
 from typing import NamedTuple
 
-from facetmark.rdf.answers import ASK, Answer
+from facetmark.rdf.answers import Answer
 from facetmark.rdf.leeway import EXACT
 from facetmark.rdf.query_text import QueryText
 from facetmark.rdf.query_tree import Binding, Edit, Filter, Group, Node, Select, Triple, Values, edited
@@ -53,8 +53,10 @@ class _StandIn:
 def permitted(text: str, query: Select, traits: Traits, ask: Callable[[str], Answer]) -> Permitted:
     """Raises `LeftOpen` if the right answers cannot be listed."""
     solver = _Solver(text, query, traits, ask)
-    variables = (ASK,) if query.form == "ASK" else query.variables()
-    readings = [table.expected(variables) for table in solver.tables(query)]
+    try:
+        readings = [table.expected(query.columns()) for table in solver.tables(query)]
+    except RecursionError:
+        raise LeftOpen("its expressions are nested too deeply, or defined by each other") from None
     first, *others = (each for n, each in enumerate(readings) if each not in readings[:n])
     if others and query.form == "ASK":
         raise LeftOpen("both true and false are permitted")
@@ -67,7 +69,7 @@ class _Solver:
     def __init__(self, text: str, query: Select, traits: Traits, ask: Callable[[str], Answer]) -> None:
         self._text, self._query = text, query
         self._variables = [token for token in QueryText(text).tokens if token.kind == "variable"]
-        listed = (t.value for s in query.walk() for e in s.elements() if isinstance(e, Values) for t in e.terms)
+        listed = (term.value for values in query.all_values() for term in values.terms)
         moments = (value for value in map(ordered_value, listed) if value and isinstance(value.scale, bool))
         self._traits = replace(traits, zones=traits.zones | {value.scale for value in moments})
         before, after = text[: query.start], text[query.end :]
@@ -116,13 +118,13 @@ class _Solver:
     def _find_stand_ins(self, outer: Select, subquery: Select) -> list[_StandIn]:
         if not any(map(self._may_be_open, subquery.walk())):
             return [_StandIn()]
-        tests = (node for root in outer.expressions() for node in root.walk() if node.pattern)
-        if any(_holds(test, subquery.start) for test in tests):
+        tests = (node for node in outer.nodes() if node.pattern)
+        if any(_spans(test, subquery.start) for test in tests):
             if any(select.is_cut for select in subquery.walk()):
                 raise LeftOpen("stores differ on whether a LIMIT within EXISTS counts for each row or for all")
             return [_StandIn()]
-        outside = {t.text[1:] for t in self._variables if _holds(outer, t.start) and not _holds(subquery, t.start)}
-        counts_rows = any(n.op == "COUNT" and n.distinct and not n.args for e in outer.expressions() for n in e.walk())
+        outside = {t.text[1:] for t in self._variables if _spans(outer, t.start) and not _spans(subquery, t.start)}
+        counts_rows = any(n.op == "COUNT" and n.distinct and not n.args for n in outer.nodes())
         sees_all = counts_rows or (outer.projection is None and outer.form != "ASK")
         used = {name: i for i, name in enumerate(subquery.variables()) if sees_all or name in outside}
         advice = "Add a key to its ORDER BY that leaves no ties" if subquery.order else "Give it an ORDER BY"
@@ -143,7 +145,7 @@ class _Solver:
 
     def _may_be_open(self, select: Select) -> bool:
         doubts = Doubts(self._text, select, self._traits)
-        varies = any(self._asker.may_vary(node) for root in select.expressions() for node in root.walk())
+        varies = any(map(self._asker.may_vary, select.nodes()))
         return select.is_cut or select.form == "REDUCED" or varies or bool(doubts.reasons or doubts.to_the_letter())
 
     def _stand_in(self, subquery: Select, inner: Inner) -> _StandIn:
@@ -174,8 +176,8 @@ class _Solver:
         ]
         deciding += [n for root in outer.own_expressions() for n in root.walk() if n.op == "COUNT" and n.distinct]
         for token in self._variables:
-            is_outside = token.text[1:] in chosen and not _holds(subquery, token.start)
-            if is_outside and any(_holds(node, token.start) for node in deciding):
+            is_outside = token.text[1:] in chosen and not _spans(subquery, token.start)
+            if is_outside and any(_spans(node, token.start) for node in deciding):
                 raise LeftOpen(f"its rows depend on {token.text}, whose value is left to the store")
 
     def _require_no_join_on_spelling(self, select: Select) -> None:
@@ -183,9 +185,9 @@ class _Solver:
         triples = [e for e in select.elements() if isinstance(e, Triple) and e.object.op == "variable"]
         unions = [e for e in select.elements() if isinstance(e, Group) and e.keyword == "UNION"]
         for group, bind in _binds_in(select.where):
-            apart = [b for u in unions if _holds(u, bind.start) for b in u.elements if not _holds(b, bind.start)]
+            apart = [b for u in unions if _spans(u, bind.start) for b in u.elements if not _spans(b, bind.start)]
             matching = (triple for triple in triples if triple.object.value == bind.name)
-            if computes_numbers(bind.expression) and any(not any(_holds(b, t.start) for b in apart) for t in matching):
+            if computes_numbers(bind.expression) and any(not any(_spans(b, t.start) for b in apart) for t in matching):
                 before = self._text[group.start : bind.end]
                 test = f"isNumeric(?{bind.name}) && DATATYPE(?{bind.name}) != <{XSD}integer>"
                 if self._asker.ask(f"SELECT ?{bind.name} {before} FILTER({test}) }} LIMIT 1").size:
@@ -197,5 +199,5 @@ def _binds_in(where: Group) -> Iterator[tuple[Group, Binding]]:
         yield from ((group, element) for element in group.elements if isinstance(element, Binding))
 
 
-def _holds(node: Node, position: int) -> bool:
+def _spans(node: Node, position: int) -> bool:
     return node.start <= position < node.end

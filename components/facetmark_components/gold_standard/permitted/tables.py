@@ -85,12 +85,14 @@ def table_of(select: Select, rows: list[Cells], keys: list[Keys]) -> Table:
     descends = [descending for _, descending in select.order]
     if select.is_cut and any(None in each for each in keys) and _may_cut(select, len(rows)):
         raise LeftOpen("it sorts by a value that is left to the store, and keeps only some rows")
+    if select.form in ("DISTINCT", "REDUCED") and _merging_is_open(rows):
+        raise LeftOpen(f"which rows {select.form} merges depends on values that are left to the store")
     spare: set[int] = set()
     if select.form == "DISTINCT":
         rows, keys, spare = _distinct(rows, keys, descends)
     elif select.form == "REDUCED":
         first = {_identity(row): number for number, row in reversed(list(enumerate(rows)))}
-        spare = set(range(len(rows))) - set(first.values())
+        spare = (set(range(len(rows))) - set(first.values())) | set(_nearly_repeated(rows))
     if spare and _may_cut(select, len(rows)):
         raise LeftOpen("it is left to the store which repeated rows count towards its LIMIT or OFFSET")
     end = len(rows) if select.limit is None else min(len(rows), select.offset + select.limit)
@@ -119,10 +121,6 @@ def _identity(row: Cells) -> Hashable:
 
 def _distinct(rows: list[Cells], keys: list[Keys], descends: list[bool]) -> tuple[list[Cells], list[Keys], set[int]]:
     """DISTINCT comes after sorting, so a row stands where it first occurs. Also gives the rows that may be merged."""
-    loose = {i for row in rows for i, cell in enumerate(row) if cell.is_choice}
-    exact = (_identity(tuple(cell for i, cell in enumerate(row) if i not in loose)) for row in rows)
-    if any(_may_meet(rows, i) for i in loose) and len(set(exact)) < len(rows):
-        raise LeftOpen("which rows DISTINCT merges depends on values that are left to the store")
     occurrences: defaultdict[Hashable, list[int]] = defaultdict(list)
     for number, row in enumerate(rows):
         occurrences[_identity(row)].append(number)
@@ -133,6 +131,13 @@ def _distinct(rows: list[Cells], keys: list[Keys], descends: list[bool]) -> tupl
             spare |= set(range(len(kept), len(kept) + len(numbers) - 1))
             kept += [(rows[n], keys[n]) for n in numbers[1:]]
     return [row for row, _ in kept], [each for _, each in kept], spare | set(_nearly_repeated([r for r, _ in kept]))
+
+
+def _merging_is_open(rows: list[Cells]) -> bool:
+    """Whether two rows may be the same in one store and differ in another."""
+    loose = {i for row in rows for i, cell in enumerate(row) if cell.is_choice}
+    exact = (_identity(tuple(cell for i, cell in enumerate(row) if i not in loose)) for row in rows)
+    return any(_may_meet(rows, i) for i in loose) and len(set(exact)) < len(rows)
 
 
 def _may_meet(rows: list[Cells], column: int) -> bool:

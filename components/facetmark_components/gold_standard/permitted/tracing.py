@@ -8,13 +8,7 @@ from facetmark.rdf.query_tree import AGGREGATES, Binding, Edit, Expression, Node
 from facetmark.rdf.respelling import is_cast_to_text
 from facetmark_components.gold_standard.permitted.aggregates import aggregated, estimated
 from facetmark_components.gold_standard.permitted.asking import Asker, Inner, LeftOpen
-from facetmark_components.gold_standard.permitted.cells import (
-    Cell,
-    applied,
-    either,
-    language_of,
-    text_of,
-)
+from facetmark_components.gold_standard.permitted.cells import Cell, applied, either, language_of, text_of
 from facetmark_components.gold_standard.permitted.ordering import extensions_to_order
 
 Solution = Mapping[str, str | None]
