@@ -17,7 +17,9 @@ from facetmark.wire.messages import OpenWorkload
 from facetmark.workload.tasks import SolvedTask, Task
 
 _SEE_BLANK_NODES = ("ISBLANK", "ISIRI", "ISURI")
-_MADE_UP = (f"<{SKOLEM}", f"<{DEFAULT_BASE}")
+_MADE_UP = (SKOLEM, DEFAULT_BASE)
+# These show the zone that a moment was written in.
+_CASTS = (XSD + "string", XSD + "date", XSD + "time")
 # The source may have it in another letter case.
 _TAG_WITH_SUBTAGS = re.compile(r"""[@"'][A-Za-z]{2,3}(-[A-Za-z0-9]+)+["']?""")
 
@@ -55,7 +57,7 @@ def depends_on_normalising(solved: SolvedTask, dataset: DatasetInfo) -> bool:
     others = (term for expected in readings for row in expected.leeway for cell in row if cell for term in cell.others)
     if solved.expected.by_made_up_names:
         return True
-    if any(term and term.startswith(_MADE_UP) for term in chain(terms, others)):
+    if any(start in term for term in chain(terms, others) if term for start in _MADE_UP):  # Also as STR gives it.
         return True
     return sees_normalising(solved.task.sparql, dataset)
 
@@ -74,12 +76,16 @@ def sees_normalising(sparql: str, dataset: DatasetInfo) -> bool:
 
     # Answers compare by value, so a respelt literal matters only where it is matched, inspected or merged.
     return reads(dataset.merged_predicates + dataset.viewed_predicates) or (
-        reads(dataset.rewritten_predicates) and bool(query.find("SAMETERM", *SEE_SPELLING) or _matches_typed(sparql))
+        reads(dataset.rewritten_predicates) and _sees_spelling(sparql)
     )
 
 
-def _matches_typed(sparql: str) -> bool:
+def _sees_spelling(sparql: str) -> bool:
     try:
-        return any(is_typed(literal.value) for literal in matched_literals(parse_query(sparql)))
+        query = parse_query(sparql)
     except Unparsed:
         return True
+    return any(is_typed(literal.value) for literal in matched_literals(query)) or any(
+        node.op in ("SAMETERM", "GROUP_CONCAT", *SEE_SPELLING) or (node.op == "call" and node.value in _CASTS)
+        for node in query.all_nodes()
+    )

@@ -62,9 +62,8 @@ def query_to_json(query: FacetedQuery) -> Json:
 
 
 def request_to_json(request: Request) -> Json:
-    document = {"ask": next(name for name, kind in _ASKS.items() if isinstance(request, kind))} | query_to_json(
-        request.query
-    )
+    ask = next(name for name, kind in _ASKS.items() if isinstance(request, kind))
+    document = {"ask": ask} | query_to_json(request.query)
     if isinstance(request, FacetRequest):
         document |= {"path": path_to_json(request.path), "backward": request.backward, "facet": request.facet}
     if isinstance(request, PageRequest):
@@ -126,6 +125,8 @@ def path_to_json(path: FacetPath) -> list[Json]:
 def path_from_json(steps: list[Json]) -> FacetPath:
     path = ROOT
     for step in steps:
+        if not isinstance(step["alias"], str):
+            raise TypeError("an alias must be text")
         path = (path.backward if step["backward"] else path.forward)(step["predicate"], alias=step["alias"])
     return path
 

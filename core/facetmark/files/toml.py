@@ -42,6 +42,8 @@ class TomlFile:
         except tomllib.TOMLDecodeError as error:
             cause, _, place = str(error).rstrip(")").rpartition(" (at ")
             raise InputError(f"{path}, {place}: not valid TOML: {cause}.") from None
+        except ValueError:
+            raise InputError(f"{path}: has a number with too many digits to read.") from None
         if isinstance(version := self.document.get("format"), int) and version > 1:
             raise InputError(f"{path}: has format {version}, and this Facetmark reads format 1. Upgrade Facetmark.")
 

@@ -7,7 +7,7 @@ from pathlib import Path, PurePath
 
 from facetmark.errors import InputError
 from facetmark.files.archives import ARCHIVE_SUFFIXES, Unpacked, holds_archive
-from facetmark.files.reading import DataFile, files_below, plain_suffix
+from facetmark.files.reading import DataFile, errors_of, files_below, plain_suffix
 from facetmark.rdf.bases import own_bases
 from facetmark.rdf.reading import FORMATS
 
@@ -23,12 +23,14 @@ class Found:
 def find_files(paths: Iterable[Path], contexts: Collection[Path]) -> Found:
     """Reads no file. Copies of JSON-LD `contexts` are no data, even if they lie in a folder of data."""
     for path in contexts:
-        if not path.is_file():
-            raise InputError(f"{path}: no such file, so it is no copy of a JSON-LD context.")
+        with errors_of(path):
+            if not path.is_file():
+                raise InputError(f"{path}: no such file, so it is no copy of a JSON-LD context.")
     found, seen, others = Found(), set(), {path.resolve() for path in contexts}
     for path in paths:
-        if not path.exists():
-            raise InputError(f"{path}: no such file or folder.")
+        with errors_of(path):
+            if not path.exists():
+                raise InputError(f"{path}: no such file or folder.")
         if not path.is_dir() and not path.is_file():
             raise InputError(f"{path}: is not a regular file. Data is read more than once, so save it first.")
         files = [path]

@@ -32,7 +32,7 @@ def standalone_pattern(text: str, *variables: str) -> str:
         raise InputError(f"The pattern {text!r} must always give the same matches, but {reason}.")
     try:
         solutions = Store().query(query.text)
-    except (SyntaxError, RuntimeError) as error:
+    except (SyntaxError, RuntimeError, UnicodeError) as error:
         cause = " ".join(re.sub(r"^error at \d+:\d+: ", "", str(error)).split())[:160]
         raise InputError(f"The pattern {text!r} is not valid SPARQL: {cause}") from None
     assert isinstance(solutions, QuerySolutions), "it was made a SELECT query"

@@ -89,6 +89,8 @@ def read_file(path: Path, consume: Callable[[Iterator[Quad]], T]) -> T:
     triples, mender = Reader().read(DataFile(path), DEFAULT_BASE, list)
     if flaws := summary([(str(path), mender)]):
         raise InputError(f"{flaws[0]} Only data is mended, so correct the file.")
+    if any(value.startswith("<<") for _, _, value in triples):
+        raise InputError(f"{path}: has a triple term of RDF 1.2, which has no meaning in such a file.")
     return consume(parse("".join(f"{s} {p} {o} .\n" for s, p, o in triples), RdfFormat.N_TRIPLES))
 
 

@@ -10,7 +10,7 @@ from facetmark.errors import InputError
 from facetmark.files.toml import TomlFile, first_problem
 from facetmark_platform.settings.declaring import flag, with_each
 from facetmark_platform.settings.model import GENERATOR_KEYS, SETTINGS, WORKLOAD_KINDS, Settings
-from facetmark_platform.settings.values import is_url
+from facetmark_platform.settings.values import expanded, is_url
 from facetmark_platform.systems.catalogue import is_path
 
 
@@ -44,7 +44,7 @@ def with_paths_resolved(file: TomlFile, table: dict[str, Any]) -> dict[str, Any]
 
     def beside(name: object) -> object:
         is_file = isinstance(name, str) and name.strip() and not name.startswith("upload:") and not is_url(name)
-        return str(folder / Path(str(name).strip()).expanduser()) if is_file else name
+        return str(folder / expanded(str(name))) if is_file else name
 
     def system(entry: object) -> object:
         if isinstance(entry, dict):

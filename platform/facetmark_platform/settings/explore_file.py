@@ -7,13 +7,13 @@ from pydantic import BeforeValidator, Field, ValidationError
 
 from facetmark.files.toml import Strict, TomlFile, Whole, first_problem
 from facetmark.workload.automaton import ExploreSettings
-from facetmark_platform.settings.values import Span, span
+from facetmark_platform.settings.values import Span, listed, span
 
 
 class _Transition(Strict):
     source: Annotated[str, Field(alias="from")]
     target: Annotated[str, Field(alias="to")]
-    chokepoints: Annotated[list[Whole], BeforeValidator(lambda value: value if isinstance(value, list) else [value])]
+    chokepoints: Annotated[list[Whole], BeforeValidator(listed)]
     weight: Annotated[tuple[float, float], BeforeValidator(span)] = (1, 1)
     undoable: bool = True
 

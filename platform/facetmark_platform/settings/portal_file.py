@@ -15,6 +15,7 @@ from facetmark.facets.spelling import read_iri, read_steps
 from facetmark.files.toml import Strict, TomlFile, Whole
 from facetmark.rdf.vocabulary import PREFIXES
 from facetmark.workload.portal import FacetKind, Portal, StatedFacet, StatedSort
+from facetmark_platform.settings.values import listed
 
 T = TypeVar("T")
 
@@ -26,7 +27,7 @@ _KNOWN = PREFIXES | {
     "skos": "http://www.w3.org/2004/02/skos/core#",
 }
 _ANY = "any"
-_Texts = Annotated[list[str], BeforeValidator(lambda value: [value] if isinstance(value, str) else value)]
+_Texts = Annotated[list[str], BeforeValidator(listed)]
 
 
 class _Facet(Strict):

@@ -1,13 +1,15 @@
 """The types of settings. Each takes its value as a flag spells it, and as a file does."""
 
+import os
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
 from typing import Annotated, Any, Literal
 from urllib.parse import urlsplit
 
 from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 from pyoxigraph import NamedNode
+from urllib3.util import parse_url
 
 from facetmark.facets.chance import Seed
 from facetmark.files.toml import Strict, Whole, number
@@ -18,7 +20,7 @@ def _url(*schemes: str) -> Callable[[str], str]:
     def check(url: str) -> str:
         try:
             parts = urlsplit(url)
-            is_valid = parts.scheme in schemes and parts.hostname and parts.port != 0
+            is_valid = parts.scheme in schemes and parts.hostname and parts.port != 0 and parse_url(url).host
         except ValueError:
             is_valid = False
         if not is_valid:  # The URL is not repeated: it may hold a password.
@@ -82,18 +84,23 @@ def _assignments(value: object) -> object:
     return dict(str(entry).split("=", 1) for entry in value) if isinstance(value, list) else value
 
 
+def expanded(name: str) -> Path:
+    """With the home folder for `~`. As in a shell, the `~` of an unknown user stays."""
+    return Path(os.path.expanduser(name.strip()))  # noqa: PTH111 - a path's own method raises for that
+
+
 def _copies(value: object) -> object:
     """A flag is `URL=FILE`. A URL is the likelier of the two to hold a `=`."""
     if isinstance(value, dict):
         return value
-    pairs = [str(entry).rpartition("=") for entry in (value if isinstance(value, list) else [value])]
+    pairs = [str(entry).rpartition("=") for entry in listed(value)]
     if not all(address.strip() and file.strip() for address, _, file in pairs):
         raise ValueError("must be URL=FILE, such as https://schema.org=schema.jsonld")
-    return {address.strip(): Path(file.strip()).expanduser() for address, _, file in pairs}
+    return {address.strip(): expanded(file) for address, _, file in pairs}
 
 
 def _alternatives(value: object) -> object:
-    return [part.strip() for part in value.split(",")] if isinstance(value, str) else _listed(value)
+    return [part.strip() for part in value.split(",")] if isinstance(value, str) else listed(value)
 
 
 def is_url(value: object) -> bool:
@@ -108,10 +115,11 @@ def _sources(value: object) -> object:
             return entry
         return _url("http", "https")(entry.strip()) if is_url(entry) else Path(entry)
 
-    return list(map(source, value if isinstance(value, list | tuple) else [value]))
+    return list(map(source, listed(value)))
 
 
-def _listed(value: object) -> object:
+def listed(value: object) -> Sequence[object]:
+    """One value stands for a list of one."""
     return value if isinstance(value, list | tuple) else [value]
 
 
@@ -123,9 +131,9 @@ Iri = Annotated[str, AfterValidator(lambda iri: NamedNode(iri).value)]
 BrokerUrl = Annotated[str, AfterValidator(_url("amqp", "amqps"))]
 Count = Annotated[Whole, Field(ge=1)]
 Size = Annotated[int, BeforeValidator(_bytes), Field(ge=16 << 20, lt=2**63)]
-Paths = Annotated[list[Path], BeforeValidator(_listed)]
+Paths = Annotated[list[Path], BeforeValidator(listed)]
 Sources = Annotated[list[Path | str], BeforeValidator(_sources)]
-Iris = Annotated[list[Iri], BeforeValidator(_listed)]
+Iris = Annotated[list[Iri], BeforeValidator(listed)]
 Derivations = Annotated[dict[Iri, str], BeforeValidator(_derivations)]
 Copies = Annotated[dict[str, Path], BeforeValidator(_copies)]
 Parameters = Annotated[dict[str, Any], BeforeValidator(_assignments)]
@@ -136,7 +144,7 @@ Results = Literal["json", "xml"]
 Auth = Literal["auto", "basic", "digest", "bearer"]
 Loading = Literal["graph-store", "update"]
 Headers = Annotated[
-    list[Annotated[str, AfterValidator(lambda line: ": ".join(parse_header(line)))]], BeforeValidator(_listed)
+    list[Annotated[str, AfterValidator(lambda line: ": ".join(parse_header(line)))]], BeforeValidator(listed)
 ]
 Rate = Annotated[float, BeforeValidator(number), Field(ge=0.001, le=1e6)]
 Pause = Annotated[float, BeforeValidator(number), Field(ge=0, le=1e8)]
@@ -166,4 +174,4 @@ class EndpointSettings(Strict):
         return self
 
 
-Systems = Annotated[list[str | EndpointSettings], BeforeValidator(_listed)]
+Systems = Annotated[list[str | EndpointSettings], BeforeValidator(listed)]

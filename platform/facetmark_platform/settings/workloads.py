@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Literal
 
 from facetmark.errors import InputError, suggest
-from facetmark.files.reading import open_utf8, plain_suffix
+from facetmark.files.reading import errors_of, open_utf8, plain_suffix
 from facetmark.files.toml import TomlFile
 from facetmark.rdf.reading import FORMATS
 from facetmark.wire.sources import (
@@ -67,7 +67,9 @@ def _source(name: str, settings: Settings) -> WorkloadSource:
     if name == "probe":
         return ProbeWorkload()
     path = Path(name)
-    if not path.exists():
+    with errors_of(path):
+        exists = path.exists()
+    if not exists:
         raise InputError(
             f"{path}: no such file or folder, and no kind of workload ({', '.join(WORKLOAD_KINDS)})."
             + suggest(path.name, WORKLOAD_KINDS)

@@ -1,7 +1,7 @@
 import pytest
 
 from facetmark.rdf.dataset import DatasetInfo
-from facetmark.rdf.vocabulary import SKOLEM
+from facetmark.rdf.vocabulary import SKOLEM, XSD
 from facetmark_components.gold_standard.source_terms import depends_on_normalising
 from tests.support.judging import gold
 
@@ -15,6 +15,9 @@ from tests.support.judging import gold
         ("SELECT ?x { ?x <a:respelt> ?y FILTER(?y > 1.5) }", "a", False),
         ("PREFIX a: <a:> SELECT ?x { ?x a:respelt 1.5 }", "a", True),
         ("SELECT ?x { ?x <a:respelt> ?y FILTER(STR(?y) = '1.5') }", "a", True),
+        (f"SELECT (<{XSD}date>(?y) AS ?x) {{ ?s <a:respelt> ?y }}", "a", True),
+        ("SELECT (GROUP_CONCAT(?y) AS ?x) { ?s <a:respelt> ?y }", "a", True),
+        ("SELECT (STR(?s) AS ?x) { ?s <a:clean> 1 }", [f'"{SKOLEM}0"'], True),
         ("SELECT ?x { ?x <a:clean> 'colour'@en-gb }", "a", True),
         ("SELECT ?x { ?x <a:clean> 'colour'@en }", "a", False),
         ("SELECT DISTINCT ?x { ?s <a:merged> ?x }", [7], True),

@@ -6,6 +6,9 @@ import pytest
 from facetmark import FacetmarkError
 from facetmark.rdf.answers import read_answer
 from facetmark_components.system_adapters.endpoint.adapter import Endpoint
+from facetmark_components.system_adapters.endpoint.credentials import Credentials
+from facetmark_components.system_adapters.endpoint.routes import route_to
+from facetmark_components.system_adapters.endpoint.virtuoso import with_xsd_spellings
 from tests.support.gateway import PASSWORD, TOKEN, USER, gateway
 
 TRIPLE = '<a:s> <a:p> "é & \\"more\\" + 100%"@fr .\n'
@@ -96,3 +99,27 @@ def test_xml_results_that_break_off_between_two_rows_are_no_answer(loaded):
         pytest.raises(FacetmarkError, match="not whole XML"),
     ):
         Endpoint(f"{url}/query", results="xml")
+
+
+@pytest.mark.parametrize(
+    ("challenge", "scheme"),
+    [('realm="r", nonce="n"', "Digest"), ('realm="r"', "Basic"), ('realm="r", nonce="n", qop="auth-int"', "Basic")],
+)
+def test_a_digest_challenge_that_cannot_be_met_gives_way_to_the_next(monkeypatch, challenge, scheme):
+    monkeypatch.setenv("TEST_USER", USER)
+    credentials = Credentials("TEST", "auto")
+    assert credentials.learn([f"Digest {challenge}", 'Basic realm="r"'])
+    assert credentials.headers("GET", "http://127.0.0.1/")["Authorization"].split()[0] == scheme
+
+
+def test_a_proxy_that_is_no_url_is_named(monkeypatch):
+    monkeypatch.setenv("http_proxy", "http://[")
+    monkeypatch.setenv("no_proxy", "")
+    with pytest.raises(FacetmarkError, match="HTTP_PROXY must be a URL"):
+        route_to("http://127.0.0.1/", None, may_use_proxy=True)
+
+
+@pytest.mark.parametrize(("sent", "meant"), [(b"14", b"P14M"), (b"-1.5e+02", b"-PT150S"), (b"1-2", b"1-2")])
+def test_of_virtuosos_durations_only_numbers_are_respelt(sent, meant):
+    results = b'{ "head": { "link": [] }, "datatype": "#duration", "value": "%b" }'
+    assert with_xsd_spellings(results % sent) == results % meant

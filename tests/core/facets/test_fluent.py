@@ -146,6 +146,7 @@ def test_a_frame_has_python_values(open_data):
         ("?s ?p ?o FILTER(RAND() < 0.5)", "same matches"),
         ("?x ?p ?o", "must bind .s"),
         ("?s ?p", "not valid SPARQL"),
+        ("?s ?p '\udce9'", "not valid SPARQL"),
     ],
 )
 def test_a_bad_pattern_is_refused(pattern, message):

@@ -2,6 +2,7 @@ import pytest
 
 from facetmark import InputError
 from facetmark_platform.settings.experiment_file import load_settings
+from facetmark_platform.settings.plan import make_plan
 from facetmark_platform.settings.systems import resolve_systems
 from facetmark_platform.settings.workloads import resolve_workload
 
@@ -44,12 +45,38 @@ def test_each_endpoint_can_have_settings_of_its_own(tmp_path):
         ('[[system]]\nurl = "http://a/"\ntimeout = 5', "line 3: timeout: belongs above"),
         ('[[system]]\nname = "a"', "line 1: url: is missing"),
         ('broker = "http://ada:s3cret@a/"', "line 1: broker: must be a URL like amqp://host:port/.$"),
+        ('[[system]]\nurl = "http://a b/"', "line 2: url: must be a URL"),
+        pytest.param("seed = " + "9" * 5000, "too many digits", id="digits"),
         ("format = 2\nnew = 1", "has format 2.*Upgrade"),
     ],
 )
 def test_a_mistake_is_named_with_its_line(tmp_path, text, message):
     with pytest.raises(InputError, match=message):
         load(tmp_path, text)
+
+
+@pytest.mark.parametrize("key", ["data", "ontology", "workload"])
+@pytest.mark.parametrize(("name", "message"), [("~no-such-user/a", "no such file"), ("x" * 300, "name too long")])
+def test_a_name_that_no_file_can_have_is_refused(tmp_path, key, name, message):
+    with pytest.raises(InputError, match=message):
+        make_plan(load(tmp_path, f'{key} = "{name}"'))
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        ('@prefix : <http://example.org/> . :t :taskPayload "ASK {}" ; :taskId <<( :a :b :c )>> .', "triple term"),
+        (
+            '{"format": "facetmark-recording", "version": 1, "scenarios": [[{"query": {"base": null, "where": [], '
+            '"focus": [{"predicate": "a:p", "backward": false, "alias": []}]}}]]}',
+            "step 1: .*an alias must be text",
+        ),
+    ],
+)
+def test_a_workload_with_a_value_of_the_wrong_kind_is_refused(tmp_path, text, message):
+    (tmp_path / "w").write_text(text)
+    with pytest.raises(InputError, match=message):
+        resolve_workload(load(tmp_path, 'workload = "w"\ntriples = 1000'))
 
 
 FACETE = "PREFIX o: <http://www.example.org/>\no:c a o:ScenarioConfig ; o:numScenarios 3 ."

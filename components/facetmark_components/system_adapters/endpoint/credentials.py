@@ -85,7 +85,8 @@ class Credentials:
                 fields = {
                     key.lower(): value.replace(" ", "") if key == "qop" else value for key, value in fields.items()
                 }
-                if fields.get("algorithm", "MD5").upper() in _DIGESTS:
+                is_complete = {"realm", "nonce"} <= fields.keys() and "auth" in fields.get("qop", "auth").split(",")
+                if is_complete and fields.get("algorithm", "MD5").upper() in _DIGESTS:
                     self._scheme, self._challenge = "digest", fields
                     return True
         if self._negotiates and any(re.search(r"(^|,)\s*Basic\b", challenge, re.I) for challenge in challenges):

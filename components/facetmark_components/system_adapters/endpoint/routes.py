@@ -33,11 +33,11 @@ def route_to(url: str, ca: str | None, *, may_use_proxy: bool) -> Route:
         return Route(
             urllib3.PoolManager(maxsize=_MOST_CONNECTIONS, retries=False, ssl_context=trust).connection_from_url(url)
         )
-    proxy = urlsplit(given if "://" in given else f"http://{given}")
-    address = proxy.netloc.rpartition("@")[2]
-    password = unquote(proxy.password or "")
-    proof = base64.b64encode(f"{unquote(proxy.username or '')}:{password}".encode()).decode()
     try:
+        proxy = urlsplit(given if "://" in given else f"http://{given}")
+        address = proxy.netloc.rpartition("@")[2]
+        password = unquote(proxy.password or "")
+        proof = base64.b64encode(f"{unquote(proxy.username or '')}:{password}".encode()).decode()
         manager = urllib3.ProxyManager(
             f"{proxy.scheme}://{address}",
             proxy_headers={"Proxy-Authorization": f"Basic {proof}"} if proxy.username else {},

@@ -6,7 +6,8 @@ from decimal import Decimal
 # A reverse proxy replaces the Server header, but not the way in which the JSON is laid out.
 _START = re.compile(rb'\s*\{ "head": \{ "link": \[\]')
 # Durations come back as a bare number: seconds if it has a point, and else months.
-_DURATION = re.compile(rb'(#(?:duration|dayTimeDuration|yearMonthDuration)", "value": ")(-?)([0-9][0-9.e+-]*)"')
+_AMOUNT = rb"[0-9]+(?:\.[0-9]*)?(?:e[+-]?[0-9]{1,3})?"
+_DURATION = re.compile(rb'(#(?:duration|dayTimeDuration|yearMonthDuration)", "value": ")(-?)(%b)"' % _AMOUNT)
 # Before the common era the sign takes the place of a year's first digit: -044 for -0044.
 _EARLY_YEAR = re.compile(rb'(#(?:gYear|gYearMonth|date|dateTime)", "value": "-)(?=[0-9]{3}(?![0-9]))')
 
