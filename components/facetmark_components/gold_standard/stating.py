@@ -4,8 +4,9 @@ from collections.abc import Sequence
 from dataclasses import replace
 from decimal import Decimal
 
-from facetmark.rdf.leeway import EXACT, Leeway, is_blank
+from facetmark.rdf.leeway import EXACT, Leeway
 from facetmark.rdf.query_tree import Expression, Select
+from facetmark.rdf.skolem import is_blank
 from facetmark.rdf.terms import own_text
 from facetmark.rdf.values import as_number
 from facetmark.workload.matching import match

@@ -151,7 +151,7 @@ def _popular(
     allowed: Callable[[str], bool] = lambda _: True,
 ) -> Term:
     """One of the values at the path. As with people, the more results it has, the likelier it is."""
-    parent, step = FacetPath(path.steps[:-1]), path.steps[-1]
+    parent, step = path.parent, path.steps[-1]
     # Counting the nodes one step before the values needs no join, however long the path is.
     query = walk.prospect(state).focus_on(parent if len(path.steps) > 3 else state.focus)
     told = walk.ask(FacetValueCounts(query, parent, backward=step.backward, facet=step.predicate))

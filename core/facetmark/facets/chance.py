@@ -4,7 +4,7 @@ Of `random`, only `Random.random` is promised never to change, so everything her
 """
 
 from bisect import bisect
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import accumulate
 from random import Random
 from typing import Generic, TypeVar
@@ -25,6 +25,9 @@ class Chance:
     def below(self, limit: int) -> int:
         return int(self.random() * limit)
 
+    def whole(self, least: int, most: int) -> int:
+        return least + self.below(most - least + 1)
+
     def bell(self) -> float:
         """Roughly normal, with a deviation of 1."""
         return 2 * (self.random() + self.random() + self.random()) - 3
@@ -34,6 +37,13 @@ class Chance:
 
     def shuffled(self, items: Iterable[T]) -> list[T]:
         return sorted(items, key=lambda _: self.random())
+
+    def by_weight(self, weights: dict[T, float]) -> Iterator[T]:
+        """Each item once, the heavier likelier to come early. It is taken out of `weights` as it is drawn."""
+        while weights:
+            drawn = Weighted(list(weights), weights.values()).draw(self)
+            del weights[drawn]
+            yield drawn
 
 
 class Weighted(Generic[T]):

@@ -85,13 +85,11 @@ def _to_triples(document: Json) -> Iterator[Triple]:
             return list(map(parse_term if key == "terms" else NamedNode, value))
         return value
 
-    base = document["base"] or {}
+    base = {key: NamedNode(value) if key == "class" else value for key, value in (document["base"] or {}).items()}
     node(
         a=NamedNode(OWN + "FacetedQuery"),
         version=_VERSION,
-        base=[node(**{key: NamedNode(value) if key == "class" else value for key, value in base.items()})]
-        if base
-        else [],
+        base=node(**base) if base else [],
         focus=value_of("path", document["focus"]),
         where=value_of("where", document["where"]),
     )

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 
 from facetmark.facets.paths import Step
 from facetmark.facets.schema import UNTYPED, Schema
-from facetmark.ontology.document import Document, is_blank, is_built_in
+from facetmark.ontology.document import Document, is_built_in
+from facetmark.rdf.skolem import is_blank
 from facetmark.rdf.vocabulary import TYPE
 
 Concepts = frozenset[str]

@@ -89,7 +89,7 @@ class Queries:
         if IsSubject() in shape.parts or not all(edge.step.backward for edge in edges):
             return
         graph, (first, end), selects = self._graph, self._graph.dictionary.iri_span, []
-        for edge in [*edges] if edges else (None,):
+        for edge in edges or (None,):
             # Only a base pattern leaves a node without any edge.
             values = graph.edges(edge.step.predicate, True).sources if edge else np.arange(graph.dictionary.size)
             passing = (values < first) | (values >= end)

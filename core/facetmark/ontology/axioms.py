@@ -6,8 +6,9 @@ from functools import partial, reduce
 from itertools import combinations, pairwise
 
 from facetmark.ontology.classes import NOTHING_YET, Expressions, both
-from facetmark.ontology.document import Document, Unsupported, is_blank, short
+from facetmark.ontology.document import Document, Unsupported, short
 from facetmark.ontology.rules import SAME_AS, A, Rule
+from facetmark.rdf.skolem import is_blank
 
 Translation = Callable[[], Iterator[Rule]]
 
@@ -28,6 +29,7 @@ _SILENT_PREDICATES = {
     )
     for name in names.split()
 }
+_INCLUSIONS = {"owl:equivalentClass": "rdfs:subClassOf", "owl:equivalentProperty": "rdfs:subPropertyOf"}
 _DEFINITIONS = ("owl:intersectionOf", "owl:unionOf", "owl:oneOf", "owl:complementOf")
 
 
@@ -53,12 +55,8 @@ class _Translator:
     def halves(self, subject: str, predicate: str, value: str) -> list[Translation]:
         """An equivalence is two inclusions, of which one may be in the profiles without the other."""
         name = short(predicate)
-        if name in ("owl:equivalentClass", "owl:equivalentProperty") or (
-            name == "owl:inverseOf" and not is_blank(subject)
-        ):
-            name = {"owl:equivalentClass": "rdfs:subClassOf", "owl:equivalentProperty": "rdfs:subPropertyOf"}.get(
-                name, name
-            )
+        if name in _INCLUSIONS or (name == "owl:inverseOf" and not is_blank(subject)):
+            name = _INCLUSIONS.get(name, name)
             return [partial(self._rules, subject, name, value), partial(self._rules, value, name, subject)]
         if name in _DEFINITIONS and not is_blank(subject):
             return [partial(self._definition, subject, unfolded) for unfolded in (True, False)]

@@ -4,8 +4,9 @@ from collections.abc import Iterator
 from dataclasses import replace
 from itertools import count
 
-from facetmark.ontology.document import Document, Unsupported, is_blank, is_built_in, short
+from facetmark.ontology.document import Document, Unsupported, is_built_in, short
 from facetmark.ontology.rules import SAME_AS, A, Atom, Rule
+from facetmark.rdf.skolem import is_blank
 from facetmark.rdf.values import as_number
 from facetmark.rdf.vocabulary import MADE_UP, OWL, OWN, XSD
 

@@ -5,7 +5,8 @@ from collections.abc import Iterable
 
 from facetmark.ontology.rules import A, Atom
 from facetmark.rdf.labels import local_name
-from facetmark.rdf.vocabulary import OWL, RDF, RDFS, SKOLEM, SUBCLASS_OF, XSD
+from facetmark.rdf.skolem import is_blank
+from facetmark.rdf.vocabulary import OWL, RDF, RDFS, SUBCLASS_OF, XSD
 
 _SWRL = "http://www.w3.org/2003/11/swrl#"
 _PREFIXES = {"rdf": RDF, "rdfs": RDFS, "owl": OWL, "xsd": XSD, "swrl": _SWRL}
@@ -35,10 +36,6 @@ def short(term: str) -> str:
 
 def is_built_in(term: str) -> bool:
     return term.startswith(_BUILT_IN)
-
-
-def is_blank(term: str) -> bool:
-    return term.startswith(SKOLEM, 1)
 
 
 def is_about_schema(term: str) -> bool:

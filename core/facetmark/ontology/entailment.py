@@ -31,9 +31,9 @@ class Ontology:
             things = {t for s, p, o in facts if not is_about_schema(p) for t in ((s,) if p == A else (s, o))}
         every = ((thing, A, THING) for thing in things | (self._made_up if things else set()) if thing[0] == "<")
         found, store = self._reasoner.close(chain(facts, every))
-        for rule, fact in self._reasoner.contradictions(store) if warnings is not None else ():
-            assert warnings is not None, "it was asked for"
-            warnings.append(f"The data contradicts the axiom {rule.source}, as in {self.document.spoken(*fact)}.")
+        if warnings is not None:
+            for rule, fact in self._reasoner.contradictions(store):
+                warnings.append(f"The data contradicts the axiom {rule.source}, as in {self.document.spoken(*fact)}.")
         return sorted((s, p, o) for s, p, o in found if not o.startswith(HELPER) and (p, s) != (SAME_AS, o))
 
     @property
@@ -57,9 +57,8 @@ class Entailed:
 
         del self.warnings[_MOST_LISTED:]
         if unsupported := ontology.unsupported:
-            listed = "".join(f"\n  {line}" for line in unsupported[:_MOST_LISTED]) + "\n  …" * bool(
-                unsupported[_MOST_LISTED:]
-            )
+            listed = "".join(f"\n  {line}" for line in unsupported[:_MOST_LISTED])
+            listed += "\n  …" * (len(unsupported) > _MOST_LISTED)
             self.warnings.append(f"Axioms outside OWL 2 RL and guarded EL, not applied: {len(unsupported):,}.{listed}")
         if ontology.is_mixed:
             self.warnings.append(

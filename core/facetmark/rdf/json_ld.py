@@ -80,9 +80,8 @@ def _items(text: str) -> Iterator[_Item]:
         if (at := past_space(at + is_array)) < len(text):
             raise json.JSONDecodeError("More follows the document", text, at)
     except json.JSONDecodeError as error:
-        cause = error.msg.removesuffix(" at").removesuffix(" starting") + ". Is it cut short?" * (
-            error.pos >= len(text)
-        )
+        cause = error.msg.removesuffix(" at").removesuffix(" starting")
+        cause += ". Is it cut short?" * (error.pos >= len(text))
         raise SyntaxError(cause, (None, error.lineno, error.colno, None)) from None
 
 

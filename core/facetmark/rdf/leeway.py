@@ -6,9 +6,9 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from decimal import Decimal
 
+from facetmark.rdf.skolem import is_blank
 from facetmark.rdf.terms import literal_parts
 from facetmark.rdf.values import as_number, value_key
-from facetmark.rdf.vocabulary import SKOLEM
 
 _NUMBER = re.compile(r"(-?(?:[0-9]+(?:\.[0-9]+)?|\.[0-9]+)(?:[eE][+-]?[0-9]{1,3})?)")
 _MOST_DEAD_ENDS = 100_000
@@ -62,10 +62,6 @@ class Leeway:
 
 
 EXACT, ANYTHING = Leeway(), Leeway(anything=True)
-
-
-def is_blank(term: str | None) -> bool:
-    return term is not None and term.startswith(("_:", f"<{SKOLEM}"))
 
 
 def plain_numbers(text: str) -> str:

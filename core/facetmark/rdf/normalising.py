@@ -92,7 +92,8 @@ class NormalisedData:
         self._hasher = hasher
 
     def info(self) -> DatasetInfo:
-        deque(() if self._hasher else self.pieces(), maxlen=0)
+        if self._hasher is None:
+            deque(self.pieces(), maxlen=0)  # Going through them hashes them.
         hasher = self._hasher
         assert hasher, "the pieces have been gone through"
         spellings = defaultdict(list)

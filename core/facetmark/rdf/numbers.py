@@ -6,17 +6,7 @@ import struct
 from decimal import Decimal
 
 INTEGER_TYPES = frozenset(
-    {
-        "integer",
-        "long",
-        "int",
-        "short",
-        "byte",
-        "unsignedLong",
-        "unsignedInt",
-        "unsignedShort",
-        "unsignedByte",
-    }
+    {"integer", "long", "int", "short", "byte", "unsignedLong", "unsignedInt", "unsignedShort", "unsignedByte"}
     | {"nonNegativeInteger", "positiveInteger", "nonPositiveInteger", "negativeInteger"}
 )
 NUMBER_TYPES = INTEGER_TYPES | {"decimal", "float", "double"}

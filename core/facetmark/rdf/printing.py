@@ -71,9 +71,8 @@ class Printer:
         if not node.op[0].isalpha():
             operands = list(map(self._operand, node.args))
             return f" {node.op} ".join(operands) if operands[1:] else node.op + operands[0]
-        inside = "DISTINCT " * node.distinct + (
-            ", ".join(map(self.expression, node.args)) or "*" * (node.op == "COUNT")
-        )
+        arguments = ", ".join(map(self.expression, node.args)) or "*" * (node.op == "COUNT")
+        inside = "DISTINCT " * node.distinct + arguments
         if node.op == "GROUP_CONCAT" and node.value != '" "':
             inside += f"; separator={in_sparql(node.value)}"
         return f"{self._iri(node.value) if node.op == 'call' else node.op}({inside})"

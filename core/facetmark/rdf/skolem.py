@@ -10,6 +10,11 @@ from facetmark.rdf.vocabulary import SKOLEM
 _ROUNDS = 8
 
 
+def is_blank(term: str | None) -> bool:
+    """Whether it is a blank node, or an IRI that normalising made of one."""
+    return term is not None and term.startswith(("_:", f"<{SKOLEM}"))
+
+
 def skolem_names(triples: Iterable[tuple[str, str, str]]) -> dict[str, str]:
     """An IRI for each blank node of the triples, which must be distinct."""
     edges: defaultdict[str, list[tuple[str, str]]] = defaultdict(list)

@@ -29,6 +29,7 @@ CHOKEPOINTS = {
 HOBBITS = range(1, 15)
 #: The `explore` generator knows these, and the `portal` workload adds the rest.
 EXPLORED = range(1, 21)
+SUBCLASS, UNDO, SWITCH, KEYWORD = 5, 10, 11, 19
 ENTAILED, PAGING, SORTING, HIERARCHICAL = 20, 21, 22, 23
 
 #: What the user does, to follow "The click".

@@ -21,7 +21,7 @@ from facetmark.workload.choices import closest_valid_rows
 from facetmark.workload.imported import query_fields
 from facetmark.workload.queries.labels import chokepoint_number
 from facetmark.workload.queries.notes import Notes
-from facetmark.workload.queries.source import Refusal
+from facetmark.workload.queries.source import Refusal, TaskIds
 from facetmark.workload.tasks import Claim, SolvedTask, Task, WorkloadInfo
 
 _NAMESPACE = "http://www.example.org/"
@@ -100,11 +100,10 @@ class FaceteFile:
             return scenario * counts_per_scenario, places[entry[1]], scenario, step, query
 
         tasks, claims, notes = [], {}, notes or Notes()
-        played, names = Counter[int](), Counter[str]()
+        played, ids = Counter[int](), TaskIds()
         for term, found in sorted(entries, key=position):
             name = unquote(re.split("[/#]", term.value)[-1]) if isinstance(term, NamedNode) else "task"
-            names[name] += 1
-            task_id = name if names[name] == 1 else f"{name}#{names[name]}"
+            task_id = ids.unique(name)
             scenario, transition = found.number("scenarioId") or 0, found.number("transitionId")
             played[scenario] += 1
             labels = (*found.values["transitionType"], *found.values["chokepointId"])

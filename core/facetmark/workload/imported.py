@@ -2,6 +2,7 @@
 
 import contextlib
 from collections.abc import Iterable, Iterator
+from dataclasses import replace
 from itertools import islice
 from pathlib import Path
 from typing import Any
@@ -17,7 +18,7 @@ from facetmark.workload.queries.finding import find_files, read_queries
 from facetmark.workload.queries.labels import read_labels
 from facetmark.workload.queries.notes import Notes
 from facetmark.workload.queries.shape import shape_chokepoints
-from facetmark.workload.queries.source import Names, QueryFile, Refusal, Source
+from facetmark.workload.queries.source import QueryFile, Refusal, Source, TaskIds
 from facetmark.workload.tasks import Task
 
 Fields = dict[str, Any]
@@ -75,12 +76,12 @@ def _from_logs(
 
 
 def _taken(found: Iterable[Source | Refusal], notes: Notes) -> Iterator[tuple[str, Fields]]:
-    names = Names()
+    ids = TaskIds()
     for source in found:
         if isinstance(source, Refusal):
             notes.leave_out(source)
             continue
-        source = names.unique(source)
+        source = replace(source, id=ids.unique(source.id))
         try:
             query = checked(source)
             yield _fields(source, query)

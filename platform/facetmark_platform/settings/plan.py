@@ -45,10 +45,8 @@ class Plan:
     def dataset_order(self) -> PrepareDataset:
         assert not self.remote, "URLs are copied first"
         settings = self.settings
-        view, options = (
-            View(settings.derive, settings.hide),
-            settings.model_dump(include={"skip_bad_lines", "generators"}),
-        )
+        view = View(settings.derive, settings.hide)
+        options = settings.model_dump(include={"skip_bad_lines", "generators"})
         return PrepareDataset(source=self.data, view=view, ontology=self.ontology, contexts=self.contexts, **options)
 
     @property

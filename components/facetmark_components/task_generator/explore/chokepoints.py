@@ -8,13 +8,11 @@ from facetmark.facets.chance import Chance
 from facetmark.facets.paths import FacetPath
 from facetmark.facets.query import FacetedQuery
 from facetmark.rdf.vocabulary import TYPE
-from facetmark.workload.chokepoints import HOBBITS
+from facetmark.workload.chokepoints import HOBBITS, SUBCLASS, SWITCH
 from facetmark_components.task_generator.explore.further import FurtherOffers
 from facetmark_components.task_generator.explore.ground import Ground
 from facetmark_components.task_generator.explore.offers import Offer, Offers
 from facetmark_components.task_generator.explore.paths import EITHER, PathFinder, PathShape
-
-UNDO, SWITCH = 10, 11
 
 _CANDIDATES = 4
 # A click that leaves fewer results than this is taken only if no other is found: it would end the browsing.
@@ -59,7 +57,7 @@ class Chokepoints:
             return self._further.obstacle(number)
         if number in (4, 5, 12) and not ground.schema.classes:
             return "nothing in the data has a class"
-        if number == 5 and all(ground.ancestors(name) == {name} for name in ground.schema.classes):
+        if number == SUBCLASS and all(ground.ancestors(name) == {name} for name in ground.schema.classes):
             return "no class with instances is a subclass of another"
         if number in (6, 7, 8, 9, 14) and not ground.rangeable:
             return "no predicate has numbers, times or durations that a range can use"
@@ -74,9 +72,9 @@ class Chokepoints:
         offers = self.offers
         if number not in HOBBITS:
             states = self._further.offer(number, state, chance)
-        elif number == 5 and not offers.chosen_classes(state):  # With no class to narrow, one is selected.
+        elif number == SUBCLASS and not offers.chosen_classes(state):  # With no class to narrow, one is selected.
             number, states = 4, offers.of_class(state, state.focus.forward(TYPE), chance)
-        elif number == 5:
+        elif number == SUBCLASS:
             states = offers.subclass(state, chance)
         else:
             shape, offer = self._table[number]

@@ -18,8 +18,9 @@ from facetmark.rdf.labels import text_predicates
 from facetmark.rdf.terms import literal_parts, parse_term
 from facetmark.rdf.values import as_number
 from facetmark.rdf.vocabulary import TYPE
+from facetmark.workload.chokepoints import ENTAILED, KEYWORD
 from facetmark_components.task_generator.explore.ground import Ground
-from facetmark_components.task_generator.explore.offers import Offer, Offers, by_weight, has, told
+from facetmark_components.task_generator.explore.offers import Offer, Offers, described, has
 from facetmark_components.task_generator.explore.paths import EITHER, PathFinder, PathShape
 
 _NUMERIC: tuple[Function, ...] = ("min", "max", "sum", "avg")
@@ -38,9 +39,9 @@ class FurtherOffers:
         entailment = self._ground.entailment
         if number == 16 and not self._finder.is_possible(PathShape(2, 3)):
             return "the data has no path of two steps"
-        if number == 19 and not self._texts:
+        if number == KEYWORD and not self._texts:
             return "no predicate gives labels or descriptions"
-        if number == 20 and not (entailment and entailment.entailed):
+        if number == ENTAILED and not (entailment and entailment.entailed):
             return "no axiom entails a new fact; give an ontology with --ontology"
         return None
 
@@ -55,7 +56,7 @@ class FurtherOffers:
         }
         for kind in chance.shuffled(kinds[number]) if not self.obstacle(number) else ():
             for after, text in kind(state, chance):
-                if number != 20 or self._needs_entailment(after):
+                if number != ENTAILED or self._needs_entailment(after):
                     yield after, text
 
     def _counted(self, state: FacetedQuery, chance: Chance) -> Offer:
@@ -64,7 +65,7 @@ class FurtherOffers:
                 if (sizes := self._sizes(state, path)) and sizes[-1] > 1:
                     limit = max(2, sizes[int(chance.between(0.3, 0.8) * len(sizes))])
                     operator = chance.pick((">=", "<"))
-                    yield state.aggregate(path, "count", operator, limit), f"count of {told(state, path)}"
+                    yield state.aggregate(path, "count", operator, limit), f"count of {described(state, path)}"
 
     def _summed(self, state: FacetedQuery, chance: Chance) -> Offer:
         for path in self._finder.paths(state, PathShape(1, 2, ends=self._numeric), chance) if self._numeric else ():
@@ -82,21 +83,21 @@ class FurtherOffers:
                     for n in (0, 1, -1)
                 ]
                 if len(set(map(self._ground.size, states))) == 1:
-                    yield states[0], f"{function} of {told(state, path)}"
+                    yield states[0], f"{function} of {described(state, path)}"
 
     def _reachable(self, state: FacetedQuery, chance: Chance) -> Offer:
         """A value some steps away, with a shortcut for all but its own predicate."""
         for path in self._finder.paths(state, PathShape(2, 3), chance):
-            shortcuts = [state.focus.reachable(), state.focus.next()][
-                : 1 + (len(path.steps) == len(state.focus.steps) + 2)
-            ]
+            shortcuts = [state.focus.reachable()]
+            if len(path.steps) == len(state.focus.steps) + 2:
+                shortcuts.append(state.focus.next())
             for clicked, _ in self._offers.value(state, path, chance):
                 for shortcut in shortcuts:
                     target = shortcut.forward(path.steps[-1].predicate)
                     is_new = not any(c.path.starts_with(shortcut) for c in state.constraints)
                     if is_new and self._ground.is_affordable(state.exists(target)):
                         after = state.equals(target, *map(parse_term, _ticked(clicked, path)))
-                        yield after, f"value of {told(state, target)}"
+                        yield after, f"value of {described(state, target)}"
 
     def _either(self, state: FacetedQuery, chance: Chance) -> Offer:
         """Two clicks on different facets, as alternatives."""
@@ -110,24 +111,24 @@ class FurtherOffers:
                 if found := next(offer(state, path, chance), None):
                     new = (c for c in found[0].constraints if c not in state.constraints)
                     branches[path] = FacetedQuery(
-                        constraints=tuple(replace(c, path=_onward(state, c.path)) for c in new)
+                        constraints=tuple(replace(c, path=c.path.seen_from(state.focus)) for c in new)
                     )
                     break
             paths = [path for path, branch in branches.items() if branch.constraints][-2:]
             if len(paths) == 2:
-                text = " or ".join(told(state, path) for path in paths)
+                text = " or ".join(described(state, path) for path in paths)
                 yield state.any_of(state.focus, *(branches[path] for path in paths)), text
 
     def _lacking(self, state: FacetedQuery, chance: Chance) -> Offer:
         for path in self._finder.paths(state, PathShape(1, 1 + chance.below(2), EITHER), chance):
-            onward = _onward(state, path)
+            onward = path.seen_from(state.focus)
             branches = [(FacetedQuery().exists(onward), "no")]
             for clicked, _ in islice(self._offers.value(state, path, chance), 1):
                 branches.append(
                     (FacetedQuery().equals(onward, *map(parse_term, _ticked(clicked, path))), "not a value of")
                 )
             for branch, words in chance.shuffled(branches):
-                yield state.none_of(state.focus, branch), f"{words} {told(state, path)}"
+                yield state.none_of(state.focus, branch), f"{words} {described(state, path)}"
 
     def _keyword(self, state: FacetedQuery, chance: Chance) -> Offer:
         for length in (1, 2, 3):
@@ -138,7 +139,7 @@ class FurtherOffers:
                 texts = (parts.lexical.lower() for (term,) in rows if term and (parts := literal_parts(term)))
                 words = [word for text in texts for word in re.findall(r"[^\W\d_]{3,20}", text)[:20]]
                 for word in chance.shuffled(words)[:3]:
-                    yield state.keywords(path.parent, word, self._texts), f"keyword in {told(state, path.parent)}"
+                    yield state.keywords(path.parent, word, self._texts), f"keyword in {described(state, path.parent)}"
 
     def _entailed_class(self, state: FacetedQuery, chance: Chance) -> Offer:
         """Asked for by its name alone: no path over subclasses does the reasoner's work."""
@@ -146,8 +147,11 @@ class FurtherOffers:
         for path in self._typed_paths(state, chance) if classes else ():
             if not has(state, path, Equals, SubclassOf):
                 counts = self._offers.value_counts(state, path, most=5000)
-                for term in islice(by_weight({term: n for term, n in counts.items() if term in classes}, chance), 3):
-                    yield state.equals(path, NamedNode(term[1:-1])), f"entailed class of {told(state, path.parent)}"
+                for term in islice(chance.by_weight({term: n for term, n in counts.items() if term in classes}), 3):
+                    yield (
+                        state.equals(path, NamedNode(term[1:-1])),
+                        f"entailed class of {described(state, path.parent)}",
+                    )
 
     def _entailed_value(self, state: FacetedQuery, chance: Chance) -> Offer:
         predicates = frozenset(self._ground.entailment.predicates if self._ground.entailment else ())
@@ -169,10 +173,6 @@ class FurtherOffers:
         inverse = path / FacetPath((path.steps[-1].inverse(),))
         counts = self._offers.value_counts(FacetedQuery(state.base, constraints=state.constraints, focus=path), inverse)
         return sorted(map(int, counts.values()))
-
-
-def _onward(state: FacetedQuery, path: FacetPath) -> FacetPath:
-    return FacetPath(path.steps[len(state.focus.steps) :])
 
 
 def _ticked(state: FacetedQuery, path: FacetPath) -> tuple[str, ...]:

@@ -7,11 +7,12 @@ from itertools import islice
 
 from pyoxigraph import NamedNode
 
-from facetmark.facets.chance import Chance, Weighted
+from facetmark.facets.chance import Chance
 from facetmark.facets.constraints import Constraint, Equals, Range, SubclassOf
 from facetmark.facets.paths import FacetPath
 from facetmark.facets.query import FacetedQuery
 from facetmark.facets.requests import FacetValueCounts, MatchingValues, node_name
+from facetmark.rdf.skolem import is_blank
 from facetmark.rdf.terms import parse_term
 from facetmark.rdf.vocabulary import SKOLEM, TYPE
 from facetmark_components.task_generator.bounds import ascending, quantile
@@ -31,20 +32,20 @@ class Offers:
         self.prefers_general = False
 
     def present(self, state: FacetedQuery, path: FacetPath, chance: Chance) -> Offer:
-        yield state.exists(path), f"has {told(state, path)}"
+        yield state.exists(path), f"has {described(state, path)}"
 
     def value(self, state: FacetedQuery, path: FacetPath, chance: Chance) -> Offer:
         if has(state, path, Equals):  # A second value would be an alternative, and widen.
             return
         counts = self.value_counts(state, path)
-        usable = {t: n for t, n in counts.items() if len(t) <= _LONGEST_VALUE and not t.startswith(f"<{SKOLEM}")}
-        for term in islice(by_weight(usable, chance), 2):
-            yield state.equals(path, parse_term(term)), f"value of {told(state, path)}"
+        usable = {t: n for t, n in counts.items() if len(t) <= _LONGEST_VALUE and not is_blank(t)}
+        for term in islice(chance.by_weight(usable), 2):
+            yield state.equals(path, parse_term(term)), f"value of {described(state, path)}"
 
     def of_class(self, state: FacetedQuery, path: FacetPath, chance: Chance) -> Offer:
         if not has(state, path, Equals, SubclassOf):
             for name in islice(self.classes(state, path, chance), 3):
-                yield self.with_class(state, path, name), f"class of {told(state, path.parent)}"
+                yield self.with_class(state, path, name), f"class of {described(state, path.parent)}"
 
     def subclass(self, state: FacetedQuery, chance: Chance) -> Offer:
         for chosen in chance.shuffled(self.chosen_classes(state)):
@@ -53,7 +54,7 @@ class Offers:
                 names = self.classes(state, chosen.path, chance)
                 for name in islice((n for n in names if n != above and above in self._ground.ancestors(n)), 4):
                     after = self.with_class(replace(state, constraints=others), chosen.path, name)
-                    yield after, f"subclass of {told(state, chosen.path.parent)}"
+                    yield after, f"subclass of {described(state, chosen.path.parent)}"
 
     def interval(self, state: FacetedQuery, path: FacetPath, chance: Chance) -> Offer:
         values = self.bounds(state, path)
@@ -62,33 +63,33 @@ class Offers:
             start = chance.between(0, 1 - width)
             low, high = quantile(values, start), quantile(values, start + width)
             if low != high:
-                yield state.between(path, low, high), f"range of {told(state, path)}"
+                yield state.between(path, low, high), f"range of {described(state, path)}"
 
     def two_intervals(self, state: FacetedQuery, path: FacetPath, chance: Chance) -> Offer:
         for first, text in islice(self.interval(state, path, chance), 1):
             for other in self._finder.paths(first, PathShape(1, 2, ends=self._ground.rangeable), chance):
                 if other.steps[-1].predicate != path.steps[-1].predicate:
                     for second, _ in islice(self.interval(first, other, chance), 1):
-                        yield second, f"{text} and {told(state, other)}"
+                        yield second, f"{text} and {described(state, other)}"
 
     def bound(self, state: FacetedQuery, path: FacetPath, chance: Chance) -> Offer:
         values = [] if has(state, path, Range) else self.bounds(state, path)  # A second bound would close it.
         for is_lower in chance.shuffled((True, False)) if len(values) > 1 else ():
             share = chance.between(0.2, 0.6)
             if is_lower:
-                yield state.at_least(path, quantile(values[1:], share)), f"least {told(state, path)}"
+                yield state.at_least(path, quantile(values[1:], share)), f"least {described(state, path)}"
             else:
-                yield state.at_most(path, quantile(values[:-1], 1 - share)), f"greatest {told(state, path)}"
+                yield state.at_most(path, quantile(values[:-1], 1 - share)), f"greatest {described(state, path)}"
 
     def switch(self, state: FacetedQuery, path: FacetPath, chance: Chance) -> Offer:
         """The path's last step only shows that the new results have facets."""
         target, old = path.parent, state.focus
         step = target.steps[-1]
-        if old.steps and old.steps[-1] == step._replace(backward=not step.backward):
+        if old.steps and old.steps[-1] == step.inverse():
             # Straight back: to the nodes that we came from, not to others like them.
             yield state.exists(old).focus_on(old.parent), f"switch back to {node_name(state, old.parent)}"
         else:
-            yield state.focus_on(target), f"switch to {told(state, target)}"
+            yield state.focus_on(target), f"switch to {described(state, target)}"
 
     def value_counts(self, state: FacetedQuery, path: FacetPath, most: int = 200) -> dict[str, float]:
         parent, step = path.parent, path.steps[-1]
@@ -101,7 +102,7 @@ class Offers:
         for term, count in self.value_counts(state, path, most=5000).items():
             for name in sorted(self._ground.ancestors(term[1:-1])) if term[0] == "<" else ():
                 instances[name] += int(count)
-        names = by_weight({name: n**0.75 for name, n in instances.items() if not name.startswith(SKOLEM)}, chance)
+        names = chance.by_weight({name: n**0.75 for name, n in instances.items() if not name.startswith(SKOLEM)})
         return iter(sorted(names, key=lambda name: name not in self._ground.general)) if self.prefers_general else names
 
     def with_class(self, state: FacetedQuery, path: FacetPath, name: str) -> FacetedQuery:
@@ -121,20 +122,12 @@ class Offers:
         ]
 
 
-def by_weight(weights: dict[str, float], chance: Chance) -> Iterator[str]:
-    """Drawn without replacement."""
-    while weights:
-        drawn = Weighted(list(weights), weights.values()).draw(chance)
-        del weights[drawn]
-        yield drawn
-
-
 def has(state: FacetedQuery, path: FacetPath, *kinds: type[Constraint]) -> bool:
     return any(isinstance(constraint, kinds) and constraint.path == path for constraint in state.constraints)
 
 
-def told(state: FacetedQuery, path: FacetPath) -> str:
+def described(state: FacetedQuery, path: FacetPath) -> str:
     """The path in a few words, from the focus on if it continues that."""
-    first = len(state.focus.steps) if path.steps[: len(state.focus.steps)] == state.focus.steps else 0
+    first = len(state.focus.steps) if path.starts_with(state.focus) else 0
     names = [node_name(state, FacetPath(path.steps[:end])) for end in range(first + 1, len(path.steps) + 1)]
     return "/".join(names) or "the results"

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from functools import cache
 from itertools import islice
 
-from facetmark.facets.chance import Chance, Weighted
+from facetmark.facets.chance import Chance
 from facetmark.facets.paths import FacetPath, Step
 from facetmark.facets.query import FacetedQuery
 from facetmark.rdf.vocabulary import TYPE
@@ -70,10 +70,7 @@ class PathFinder:
                 for facet, count in values.items()
                 if (step := Step(facet, backward)) in viable
             }
-            for _ in range(min(_BRANCHES, len(weights))):
-                step = Weighted(list(weights), weights.values()).draw(chance)
-                del weights[step]
-                yield step
+            yield from islice(chance.by_weight(weights), _BRANCHES)
 
     def _viable_steps(self, shape: PathShape, length: int, taken: int, owed: int) -> frozenset[Step]:
         """The steps that can follow `taken` others in a path of that length that still owes backward steps."""

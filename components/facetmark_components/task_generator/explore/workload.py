@@ -9,8 +9,9 @@ from facetmark.facets.query import FacetedQuery
 from facetmark.rdf.dataset import DatasetInfo
 from facetmark.wire.messages import Drawn
 from facetmark.workload.automaton import ExploreSettings, Transition
+from facetmark.workload.chokepoints import SUBCLASS, SWITCH, UNDO
 from facetmark.workload.tasks import Task, step_tasks, warmup_first
-from facetmark_components.task_generator.explore.chokepoints import SWITCH, UNDO, Chokepoints, Click
+from facetmark_components.task_generator.explore.chokepoints import Chokepoints, Click
 from facetmark_components.task_generator.explore.ground import Ground, Oracle
 
 Run = list[Click]
@@ -51,7 +52,7 @@ class _Runner:
 
     def best_run(self, chance: Chance) -> Run:
         """A run that ends early is not viable, and one that mostly undoes and switches is poor. The best stands."""
-        length, best = self._length(chance), Run()
+        length, best = chance.whole(*self._settings.steps), Run()
         for _ in range(_ATTEMPTS_FOR_LENGTH):
             best = max(best, self._run(length, chance), key=lambda run: (len(run), _narrowing(run)))
             if len(best) == length <= 2 * _narrowing(best):
@@ -77,15 +78,13 @@ class _Runner:
 
     def _search(self, number: int) -> Run | None:
         chance = Chance(self._settings.seed, "cover", number)
-        self._chokepoints.offers.prefers_general = number == 5
-        runs = (self._run(self._length(chance), chance, wanted=number) for _ in range(_ATTEMPTS_FOR_COVERAGE))
+        self._chokepoints.offers.prefers_general = number == SUBCLASS
+        runs = (
+            self._run(chance.whole(*self._settings.steps), chance, wanted=number) for _ in range(_ATTEMPTS_FOR_COVERAGE)
+        )
         found = next((run for run in runs if number in _covered(run)), None)
         self._chokepoints.offers.prefers_general = False
         return found
-
-    def _length(self, chance: Chance) -> int:
-        least, most = self._settings.steps
-        return least + chance.below(most - least + 1)
 
     def _run(self, length: int, chance: Chance, wanted: int | None = None) -> Run:
         weights = {t: weight for t in self._settings.transitions if (weight := chance.between(*t.weight))}

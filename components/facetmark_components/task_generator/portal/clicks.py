@@ -6,7 +6,7 @@ from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
 
-from facetmark.browsing.transitions import UNDO, chokepoints
+from facetmark.browsing.transitions import chokepoints
 from facetmark.facets.chance import Chance
 from facetmark.facets.constraints import Below, Bound, Constraint, Equals, Keyword, Range
 from facetmark.facets.pages import ResultsPage, TopValues
@@ -17,14 +17,11 @@ from facetmark.rdf.labels import plain_name
 from facetmark.rdf.terms import literal_parts
 from facetmark.rdf.values import as_number
 from facetmark.rdf.vocabulary import MADE_UP, SKOLEM
-from facetmark.wire.messages import Told
-from facetmark.workload.chokepoints import PAGING, SORTING
+from facetmark.workload.chokepoints import PAGING, SORTING, SUBCLASS, UNDO
 from facetmark.workload.portal import Facet
 from facetmark_components.task_generator.portal.page import SEARCH, Page
+from facetmark_components.task_generator.walk import Ask
 
-Ask = Callable[[Request, int], Told]
-
-_NARROWED_CLASS = 5
 _TRIES, _ENOUGH_RESULTS, _MOST_TICKS, _UNFOLDED = 4, 5, 3, 100
 # Stores differ in how they fold the case of a dotted I and of a final sigma.
 _WORD = re.compile(r"[^\W\d_\u0130\u03a3\u03c2\u03c3]+")
@@ -109,7 +106,7 @@ class Clicker:
         for term in sorted(named, key=lambda term: -counts[term] * chance.random()):
             new = Below(path, (term,), facet.upward) if facet.upward else Equals(path, tuple(sorted((*ticked, term))))
             click = _selecting(page, facet.name, new, f"tick {facet.name}: {plain_name(labels.get(term) or term)}")
-            yield click._replace(chokepoints=(_NARROWED_CLASS,)) if facet.upward and ticked else click
+            yield click._replace(chokepoints=(SUBCLASS,)) if facet.upward and ticked else click
 
     def _ranges(self, page: Page, facet: Facet, chance: Chance) -> Clicks:
         """The first drag moves one handle or both. Later ones move one handle inwards."""

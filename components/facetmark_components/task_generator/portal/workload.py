@@ -2,19 +2,18 @@
 
 from collections.abc import Callable, Iterator
 
-from facetmark.browsing.transitions import UNDO
 from facetmark.facets.chance import Chance
 from facetmark.facets.codec import query_from_json
 from facetmark.facets.pages import TopValues
 from facetmark.wire.messages import Drawn
 from facetmark.wire.sources import PortalWorkload
-from facetmark.workload.chokepoints import HIERARCHICAL, PAGING, SORTING
+from facetmark.workload.chokepoints import HIERARCHICAL, KEYWORD, PAGING, SORTING, UNDO
 from facetmark.workload.portal import Layout
 from facetmark.workload.tasks import Task, faceted_task, warmup_first
-from facetmark_components.task_generator.portal.clicks import Ask, Click, Clicker, Clicks
+from facetmark_components.task_generator.portal.clicks import Click, Clicker, Clicks
 from facetmark_components.task_generator.portal.page import Page
+from facetmark_components.task_generator.walk import Ask
 
-_KEYWORD = 19
 _WEIGHTS = {"choose": 8, "turn": 2, "resort": 2, "search": 2, "clear": 2, "back": 1}
 # That a user has opened a facet which the portal shows closed.
 _OPENED = 0.2
@@ -28,9 +27,8 @@ def draw_portal(
         for number in range(count):
             on_progress("Drawing scenarios", number + warmup * source.scenarios, source.scenarios + source.warmup)
             chance = Chance(source.seed, "portal", warmup, number)
-            least, most = source.steps
-            clicks = _scenario(clicker, layout, number, least + chance.below(most - least + 1), chance, warmup)
-            short += len(clicks) < least and not warmup
+            clicks = _scenario(clicker, layout, number, chance.whole(*source.steps), chance, warmup)
+            short += len(clicks) < source.steps[0] and not warmup
             tasks += (task for step, click in enumerate(clicks, 1) for task in _tasks(click, number + 1, step, warmup))
     warnings = [f"Scenarios that ran out of clicks before {source.steps[0]} steps: {short}."] * bool(short)
     if not layout.facets:
@@ -87,7 +85,7 @@ def _tasks(click: Click, scenario: int, step: int, warmup: bool) -> Iterator[Tas
 def _missing(layout: Layout, tasks: list[Task]) -> dict[int, str]:
     """Of the choke points that any portal could have."""
     obstacles = {
-        _KEYWORD: None if layout.search else "the portal has no text to search",
+        KEYWORD: None if layout.search else "the portal has no text to search",
         PAGING: None,
         SORTING: None if layout.sorts else "the portal has nothing to sort by",
         HIERARCHICAL: None if any(facet.upward for facet in layout.facets) else "no facet is a hierarchy",

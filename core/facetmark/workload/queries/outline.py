@@ -45,7 +45,7 @@ def goes_on(text: str) -> bool:
 
 
 def tokens_of(text: str) -> list[Token]:
-    """None, if they nest too deep. That is reported when the query is checked."""
+    """An empty list if they nest too deep. That is reported when the query is checked."""
     try:
         return tokenise(text)
     except InputError:

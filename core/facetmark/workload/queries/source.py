@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Literal, NamedTuple
 
@@ -85,16 +85,16 @@ def record_source(file: QueryFile, number: int, place: str, text: str, others: M
     return Source(name or f"{file.stem}#{number}", line_feeds(text), where, description=description, labels=labels)
 
 
-class Names:
+class TaskIds:
     """Makes ids unique: the second `q` is `q#2`."""
 
     def __init__(self) -> None:
         self._uses = Counter[str]()
 
-    def unique(self, source: Source) -> Source:
-        name = source.id
+    def unique(self, wanted: str) -> str:
+        name = wanted
         while self._uses[name]:
-            self._uses[source.id] += 1
-            name = f"{source.id}#{self._uses[source.id]}"
+            self._uses[wanted] += 1
+            name = f"{wanted}#{self._uses[wanted]}"
         self._uses[name] += 1
-        return replace(source, id=name)
+        return name
