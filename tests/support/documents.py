@@ -2,6 +2,7 @@
 
 import io
 import json
+from pathlib import Path
 
 from rich.console import Console
 from rich.text import Text
@@ -55,6 +56,19 @@ def document(system, seconds, wrong=(), data="d", task=lambda number: {}, **more
         **more,
     }
     return json.loads(json.dumps(with_verdict(made | {"board": board_id(made)})))
+
+
+def lost_keys(sample, today):
+    """The keys of a stored sample that today's document lacks. A list is taken by its first entry."""
+    if isinstance(sample, list) and isinstance(today, list):
+        return lost_keys(sample[0], today[0]) if sample and today else []
+    if not (isinstance(sample, dict) and isinstance(today, dict)):
+        return []
+    return [lost for key, value in sample.items() for lost in (lost_keys(value, today[key]) if key in today else [key])]
+
+
+def stored_sample(name):
+    return json.loads((Path(__file__).parents[1] / "formats" / "2" / name).read_text())
 
 
 def on_a_terminal(parts, columns):

@@ -7,6 +7,7 @@ from xml.etree import ElementTree
 import pytest
 
 from tests.support.command import wait_for
+from tests.support.documents import lost_keys, stored_sample
 from tests.support.pages import clockwork, page_workload
 
 QUICK = ["--think", 0.1, "--duration", 0.5]
@@ -23,6 +24,7 @@ def test_one_lock_carries_as_many_users_as_their_pages_fit_into_the_limit(facetm
     (found,) = capacity(facetmark, *flags, "--think", 0, "--duration", 1.2, "--plot", "plot.svg")
     assert (found["users"], found["limit"]) == (3, "page_time")
     assert [level["users"] for level in found["levels"]] == [1, 2, 3, 4]
+    assert lost_keys(stored_sample("capacity.json")["systems"][0], found) == []
     asked = (facetmark.folder / "log").read_text().splitlines()
     assert asked.count('"load"') == 1 and len(set(asked)) == len(asked)
     assert "lock" in "".join(ElementTree.parse(facetmark.folder / "plot.svg").getroot().itertext())

@@ -7,6 +7,7 @@ import pytest
 from rdflib import Graph
 
 from tests.support.command import statuses
+from tests.support.documents import lost_keys, stored_sample
 from tests.support.faulty_system import LARGE, ROW_LIMIT
 from tests.support.planting import FAULTY, cause_of, explained, plant
 
@@ -55,6 +56,7 @@ def test_two_faults_in_one_task_are_two_causes_whose_files_are_regression_tests(
     assert "facetmark explain " in shown.splitlines()[-1]
     found = explained(facetmark, "-o", "cases")
     assert_exactly(found, ["distinct", "zone"])
+    assert lost_keys(stored_sample("explanation.json"), found) == []
 
     for number, cause in enumerate(found["causes"], 1):
         folder = facetmark.folder / f"cases/cause-{number}"
