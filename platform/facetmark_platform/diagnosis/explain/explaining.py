@@ -19,6 +19,7 @@ from facetmark_platform.diagnosis.explain.search import TRIES, Search
 from facetmark_platform.diagnosis.explain.slowness import confirm_drag, find_drags
 from facetmark_platform.diagnosis.explain.specimens import Specimen
 from facetmark_platform.home import Home
+from facetmark_platform.results.speeds import is_overdue
 from facetmark_platform.results.store import Document
 from facetmark_platform.settings.plan import Plan
 from facetmark_platform.systems.system import System
@@ -45,6 +46,7 @@ def explain(
     """Whatever ends the work early, what was found by then is returned, with why it `stopped`."""
     budget, found, stopped, dataset = Budget(seconds), _Findings(), None, None
     wrong, late = _wrong_and_slow(document, slow=slow)
+    overdue = {task["id"] for task in document["tasks"] if is_overdue(task)}
     if system.is_endpoint:  # It holds the data by now, and we delete nothing.
         system = replace(system, parameters={k: v for k, v in system.parameters.items() if not k.startswith("load")})
     try:
@@ -62,7 +64,8 @@ def explain(
             raise
         stopped = str(error)
     causes = _causes(document, system, found, dataset)
-    explained = {task for cause in causes for task in cause["tasks"]}
+    # What makes a task slow does not tell why its answer is wrong.
+    explained = {task for cause in causes for task in cause["tasks"] if cause["kind"] != "slow" or task in overdue}
     return {
         "format": 1,
         "experiment": document["id"],

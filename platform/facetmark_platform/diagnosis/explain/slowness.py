@@ -25,7 +25,9 @@ _KINDS = {
     AnyOf: "the alternatives at",
     NoneOf: "the negation at",
 }
+#: Shares of a query's time that a condition may take.
 _MOST, _NEARLY_ALL, _CLEARLY = 0.5, 0.8, 0.1
+_FAR_SLOWER = 2
 # Giving a query up costs a reload, so one that is merely slow is waited for.
 _PATIENCE = 2.0
 
@@ -41,7 +43,7 @@ def find_drags(
         # A late query is not waited for again until its cause is confirmed.
         is_short = recorded is not None and recorded <= _PATIENCE
         seconds = (_time(lab, specimen, 2 * _PATIENCE) if is_short else recorded) or recorded or timeout
-        known = {drag.condition: drag for drag in drags}
+        known = {drag.condition for drag in drags}
         best: tuple[float, str, Specimen] | None = None
         for condition, rest in sorted(_conditions(specimen), key=lambda pair: pair[0] not in known):
             limit = max(_PATIENCE, (1 - _MOST) * seconds) if seconds <= _PATIENCE else (1 - _MOST) * seconds
@@ -52,11 +54,18 @@ def find_drags(
                 if taken <= (1 - _NEARLY_ALL) * seconds and (condition in known or seconds > _PATIENCE):
                     break
         if best:
-            if best[1] not in known:
-                drags.append(
-                    known.setdefault(best[1], Drag(best[1], specimen, best[2], seconds, best[0], not recorded))
-                )
-            known[best[1]].tasks.append(task.id)
+            taken, condition, rest = best
+            _file(Drag(condition, specimen, rest, seconds, taken, not recorded, [task.id]), drags)
+
+
+def _file(drag: Drag, drags: list[Drag]) -> None:
+    """A condition keeps its first case, which is the shortest, unless another is far slower or never ends."""
+    for place, known in enumerate(drags):
+        if known.condition == drag.condition:
+            is_worse = drag.is_unfinished > known.is_unfinished or drag.seconds > _FAR_SLOWER * known.seconds
+            drags[place] = replace(drag if is_worse else known, tasks=known.tasks + drag.tasks)
+            return
+    drags.append(drag)
 
 
 def confirm_drag(lab: Lab, drag: Drag) -> None:
