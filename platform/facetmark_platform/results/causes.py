@@ -6,7 +6,7 @@ from typing import Any
 from rich.console import RenderableType
 
 from facetmark.rdf.vocabulary import XSD
-from facetmark_platform.results.cells import counted, plain
+from facetmark_platform.results.cells import Prose, counted, plain
 from facetmark_platform.results.comparability import has_run
 
 _Document = dict[str, Any]
@@ -15,7 +15,7 @@ _TASKS_SHOWN, _ROWS_SHOWN, _LINES_SHOWN = 12, 10, 30
 _ROWS_STORED, _TRIPLES_STORED = 20, 200
 _WHY_NOT = "The referees do not confirm their answers (add --referee to the run), or no one condition makes them late."
 _STOPS = {
-    "budget": "The budget ran out, so some cases are not as small as they could be. --budget gives more seconds.",
+    "budget": "The budget ran out, so causes may be missing, or their cases large. --budget gives more seconds.",
     "interrupted": "It was interrupted. This is what was found by then.",
 }
 
@@ -86,20 +86,20 @@ def rows_shown(cause: _Document) -> dict[str, str]:
 def paragraphs(found: _Document) -> Iterator[RenderableType]:
     """Of an explanation, or of an experiment that has one."""
     for number, cause in numbered(found):
-        yield plain(headline(number, cause), "bold")
-        yield from (plain(f"  {name}: {text}") for name, text in facts_of(cause).items())
+        yield Prose(headline(number, cause), "bold")
+        yield from (Prose(f"{name}: {text}", indent=2) for name, text in facts_of(cause).items())
         for title, text in parts_of(cause).items():
             yield plain(f"  {title}:")
             yield from (plain("    " + line.expandtabs(2)) for line in text.splitlines())
         yield plain("")
     if found["unexplained"]:
-        yield plain(f"No cause accounts for these failed tasks: {_listed(found['unexplained'])}.", "yellow")
+        yield Prose(f"No cause accounts for these failed tasks: {_listed(found['unexplained'])}.", "yellow")
         if not found.get("stopped"):
-            yield plain(_WHY_NOT)
+            yield Prose(_WHY_NOT)
     elif not found["causes"]:
         yield plain(f"{found['system']} failed no task, so there is nothing to explain.")
     if stopped := found.get("stopped"):
-        yield plain(_STOPS.get(stopped, f"It ended early. {stopped}"), "yellow")
+        yield Prose(_STOPS.get(stopped, f"It ended early. {stopped}"), "yellow")
 
 
 def _short(term: str | None) -> str:

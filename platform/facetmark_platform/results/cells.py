@@ -13,8 +13,6 @@ from rich.text import Text
 from facetmark.workload.chokepoints import CHOKEPOINTS
 
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f\ud800-\udfff\ufffe\uffff]")
-#: As a verdict names one.
-OUR_COMMAND = re.compile(r"(`(?:facetmark |--)[\w -]+`)")
 _WORD = re.compile(r"(?:`[^`]*`|\S)+")
 #: A file or a pipe has no width to fit.
 UNLIMITED_WIDTH = 400

@@ -47,7 +47,7 @@ def _summary(documents: Sequence[Document]) -> SideBySide:
 
 
 def _chokepoint_detail(document: Document) -> Table:
-    table = cells.grid("choke point", ">failed", ">F1", ">count error", ">median", ">correct QpS")
+    table = cells.tight("choke point", ">failed", ">F1", ">count error", ">median", ">correct QpS", folding=0)
     for number, groups in document["kpis"]["chokepoints"].items():
         total = groups["total"]
         table.add_row(

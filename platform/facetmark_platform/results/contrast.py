@@ -96,8 +96,9 @@ def contrast(found: Mapping[str, Speed]) -> str:
     tasks = (
         f"On the {counted(found[first].tasks, 'task')} that {f'all {len(names)}' if names[2:] else 'both'} got right"
     )
-    ratios = {name: cells.rate(found[name].over(found[first])[0]) for name in names[1:]}
-    others = [f"{second} takes {ratios[second]} times as long", *(f"{name} {ratios[name]}" for name in names[2:])]
+    ratios = {name: found[name].over(found[first])[0] for name in names[1:]}
+    others = [f"{second} takes {cells.rate(ratios[second])} times as long"]
+    others += [f"{name} {cells.factor(ratios[name])}" for name in names[2:]]
     close = [f"{a} and {b}" for a, b in pairwise(names) if not found[b].over(found[a])[1]]
     if found[second].over(found[first])[1]:
         sentences = [f"{tasks}, {first} is {'fastest' if names[2:] else 'faster'}: {together(others)}."]

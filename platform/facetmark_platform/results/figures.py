@@ -17,6 +17,12 @@ def setting(document: Document) -> str:
     return f"Workload: {kind}, on {triples:,} triples. Gold: {gold_summary(document)}."
 
 
+def ending(document: Document) -> str:
+    """Why an experiment did not finish, and what that does to its figures."""
+    caveat = "\nIts figures count the tasks that it did not reach as failed." * has_run(document)
+    return f"failed. {document['error']}{caveat}"
+
+
 def failed_tasks(documents: Sequence[Document], between: str = " of ") -> str:
     totals = [document["kpis"]["total"] for document in documents if has_run(document)]
     return between.join(f"{sum(total[key] for total in totals):,}" for key in ("failed", "tasks")) if totals else "-"

@@ -137,7 +137,11 @@ class Change:
     def _kinds(self) -> dict[str, list[_Seen]]:
         numbers = sorted({number for old, _ in self._kept for number in old[0]["chokepoints"]})
         kinds = {n: [(old, new) for old, new in self._kept if n in old[0]["chokepoints"]] for n in numbers}
-        return {f"choke point {n} ({CHOKEPOINTS.get(n, '')})": tasks for n, tasks in kinds.items() if tasks[1:]}
+        return {
+            f"choke point {n} ({CHOKEPOINTS.get(n, '')}), {len(tasks):,} tasks": tasks
+            for n, tasks in kinds.items()
+            if tasks[1:]
+        }
 
     def _shifts(self, parts: dict[str, list[_Seen]]) -> Iterator[Shift]:
         for what, tasks in parts.items():

@@ -5,7 +5,7 @@ from collections.abc import Iterator, Sequence
 from typing import Any
 from xml.etree.ElementTree import Element, SubElement, indent, tostring
 
-from facetmark_platform.results.cells import OUR_COMMAND, plain, together
+from facetmark_platform.results.cells import plain, together
 from facetmark_platform.results.comparability import differences
 from facetmark_platform.results.contrast import by_system, contrasts, labelled, marked, verdicts, warnings_of
 from facetmark_platform.results.figures import figures, setting
@@ -14,6 +14,7 @@ from facetmark_platform.results.store import Document
 from facetmark_platform.results.verdict import verdict
 
 _LISTED = 20
+_OUR_COMMAND = re.compile(r"(`(?:facetmark |--)[\w -]+`)")
 # The characters of Markdown and HTML, and those by which a forge would notify people or link to issues.
 _MARKUP = re.compile(r"[\\`*_\[\]<>|~&$#@!]|(?<=\w):(?=//)|^[-+]")
 
@@ -58,7 +59,7 @@ def as_markdown(text: str) -> str:
     def escaped(found: re.Match[str]) -> str:
         return f"\\{found[0]}" + "\N{WORD JOINER}" * (found[0] in "@#")
 
-    parts = OUR_COMMAND.split(" ".join(str(plain(text)).split()))
+    parts = _OUR_COMMAND.split(" ".join(str(plain(text)).split()))
     return "".join(part if n % 2 else _MARKUP.sub(escaped, part) for n, part in enumerate(parts))
 
 

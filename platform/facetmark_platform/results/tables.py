@@ -15,7 +15,7 @@ from facetmark_platform.results.cells import Prose, plain, short_id
 from facetmark_platform.results.columns import side_by_side
 from facetmark_platform.results.comparability import differences, has_run, machine
 from facetmark_platform.results.contrast import contrasts, labelled, marked, ranking_key, verdicts, warnings_of
-from facetmark_platform.results.figures import failed_tasks, setting
+from facetmark_platform.results.figures import ending, failed_tasks, setting
 from facetmark_platform.results.gold import gold_facts, row_samples, shown_status
 from facetmark_platform.results.pages import task_time
 from facetmark_platform.results.regression import Change
@@ -26,6 +26,7 @@ _FAILED_TASKS_SHOWN, _CHANGES_SHOWN = 15, 10
 
 def listing(documents: Sequence[Document]) -> Iterator[RenderableType]:
     table = cells.tight("id", "started (UTC)", "system", "status", ">triples", ">failed", ">correct\nQpS", folding=2)
+    table.show_edge = False  # Room for a name with a version, at 80 columns.
     for document in documents:
         table.add_row(
             short_id(document),
@@ -63,7 +64,7 @@ def report(
 
 def _cases(document: Document) -> Iterator[RenderableType]:
     if document.get("causes") or document.get("unexplained"):
-        yield from causes.paragraphs(document)
+        yield from ("", *causes.paragraphs(document))
 
 
 def _verdicts(documents: Sequence[Document]) -> Iterator[RenderableType]:
@@ -102,7 +103,7 @@ def _figures(ranked: Sequence[Document]) -> Iterator[RenderableType]:
             yield plain(f"For each referee's answer to a disputed task, see: {command}")
     for document in ranked:
         if document["error"]:
-            yield plain(f"{document['system']} ({short_id(document)}) failed. {document['error']}", "red")
+            yield plain(f"{document['system']} ({short_id(document)}) {ending(document)}", "red")
         elif failed := document["kpis"]["failed_tasks"]:
             command = command_here("results", "show", short_id(document), "--task", failed[0])
             yield plain(f"{document['system']} failed {len(failed)} of {len(document['tasks'])} tasks. See: {command}")
@@ -131,7 +132,8 @@ def details(document: Document, *, every_task: bool) -> Iterator[RenderableType]
     tasks = tasks if every_task or has_run(document) else []
     shown = tasks if every_task else tasks[:_FAILED_TASKS_SHOWN]
     if shown:
-        table = cells.grid("task", "click", "choke points", "status", ">time", ">missing", ">surplus")
+        table = cells.tight("task", "click", "choke\npoints", "status", ">time", ">missing", ">surplus", folding=1)
+        table.columns[0].no_wrap = table.columns[2].no_wrap = False
         for task in shown:
             table.add_row(
                 plain(task["id"]),

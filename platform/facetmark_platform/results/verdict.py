@@ -138,7 +138,9 @@ def _times(document: _Document, clicks: Sequence[_Click]) -> Iterator[str]:
     if close := [name for name, seconds in figures.items() if 1 / DRIFT < seconds / _LIMIT < DRIFT]:
         yield f"{'Each' if close[1:] else close[0]} is within noise of the limit of {_LIMIT:g} s."
     if p95 > _INSTANT and clicks[1:]:  # Otherwise nothing is slow.
-        yield from _slowest_part(document["kpis"]["pages"]) if unit == "page" else ()
+        # An error is charged the timeout, which is no time that was measured.
+        if unit == "page" and all(task["status"] != "error" for task in document["tasks"]):
+            yield from _slowest_part(document["kpis"]["pages"])
         yield from _slowest_kind(clicks, unit, are_all=not document["kpis"]["failed_tasks"])
 
 

@@ -1,5 +1,6 @@
 """Fills the templates: for the service, and as files that work offline."""
 
+import re
 from collections.abc import Iterator, Sequence
 from functools import cache
 from pathlib import Path
@@ -8,8 +9,8 @@ from typing import Any
 from jinja2 import Environment
 
 from facetmark_platform.results import causes, comparability, contrast, exports, figures, gold, pages
-from facetmark_platform.results.boards import TRACK_TITLES, Board
-from facetmark_platform.results.cells import OUR_COMMAND, together
+from facetmark_platform.results.boards import MEASURES, TRACK_TITLES, Board
+from facetmark_platform.results.cells import together
 from facetmark_platform.results.store import Document, ResultStore
 from facetmark_platform.serving.templating import templates_in
 from facetmark_platform.web import charts, scatter
@@ -21,12 +22,12 @@ def environment() -> Environment:
     made = templates_in(Path(__file__).with_name("templates"))
     made.tests["run"] = comparability.has_run
     made.filters |= {"marked": contrast.marked, "setting": figures.setting, "together": together}
-    made.filters["around_commands"] = OUR_COMMAND.split
+    made.filters["around_code"] = re.compile("`([^`]+)`").split
     made.filters["moment"] = lambda text: f"{text[:16].replace('T', ' ')} UTC"
     made.globals["paging"] = pages
     modules = (causes, charts, comparability, contrast, figures, gold, scatter)
     made.globals |= {module.__name__.rpartition(".")[2]: module for module in modules}
-    made.globals |= {"TRACK_TITLES": TRACK_TITLES, "heat_map": heat_map, "explained": explained}
+    made.globals |= {"MEASURES": MEASURES, "TRACK_TITLES": TRACK_TITLES, "heat_map": heat_map, "explained": explained}
     return made
 
 

@@ -11,12 +11,16 @@ from xml.etree.ElementTree import Element, SubElement, tostring
 
 from facetmark_platform.results import cells
 from facetmark_platform.results.boards import Board
+from facetmark_platform.results.cells import counted
 
-_WIDTH, _HEIGHT = 900, 380
-_LEFT, _RIGHT, _TOP, _BOTTOM = 70, 880, 54, 300
+#: The widths for a screen and for a phone.
+WIDE, NARROW = 900, 560
+_LEFT, _RIGHT_MARGIN, _TOP, _BOTTOM = 70, 20, 54, 300
 _INK, _SOFT, _LINE = "#1b2430", "#525e6c", "#d9dee5"
 _COLOURS = {"sparql": "#0b5cad", "facet-aware": "#c2570c"}
 _CHARACTER, _ROW, _LONGEST_NAME = 8.2, 17, 32
+#: A label this close to a point is read as that point's.
+_BESIDE = 14
 
 
 class _Point(NamedTuple):
@@ -39,8 +43,14 @@ class _Box(NamedTuple):
             self.left < other.right and other.left < self.right and self.top < other.bottom and other.top < self.bottom
         )
 
+    def nearest_to(self, x: float, y: float) -> tuple[float, float]:
+        return min(max(x, self.left), self.right), min(max(y, self.top), self.bottom)
 
-def right_against_time(board: Board, *, titled: bool = True) -> str | None:
+    def distance_to(self, x: float, y: float) -> float:
+        return math.dist((x, y), self.nearest_to(x, y))
+
+
+def right_against_time(board: Board, *, titled: bool = True, width: int = WIDE) -> str | None:
     """As an SVG file. None if no system has a time."""
     speeds = board.speeds_across_tracks()
     points = [
@@ -53,8 +63,10 @@ def right_against_time(board: Board, *, titled: bool = True) -> str | None:
     if not (logs := [math.log10(point.seconds) for point in points if point.seconds]):
         return None
     tasks = max((speed.is_compared, speed.tasks) for speed in speeds.values())[1]
-    svg = Element("svg", {"xmlns": "http://www.w3.org/2000/svg", "viewBox": f"0 0 {_WIDTH} {_HEIGHT}"})
-    svg.attrib |= {"width": str(_WIDTH), "height": str(_HEIGHT), "font-family": "sans-serif", "font-size": "14"}
+    legend, right = _legend(points), width - _RIGHT_MARGIN
+    height, middle = _BOTTOM + 63 + _ROW * len(legend), (_LEFT + right) / 2
+    svg = Element("svg", {"xmlns": "http://www.w3.org/2000/svg", "viewBox": f"0 0 {width} {height}"})
+    svg.attrib |= {"width": str(width), "height": str(height), "font-family": "sans-serif", "font-size": "14"}
     SubElement(svg, "title").text = f"Right answers against time: {cells.plain(board.title)}"
     _add(svg, "rect", width="100%", height="100%", fill="white")
     if titled:
@@ -63,67 +75,58 @@ def right_against_time(board: Board, *, titled: bool = True) -> str | None:
     lowest = next(share for share in (0.9, 0.8, 0.5, 0) if not share or share + 0.02 < min(p.right for p in points))
 
     def x(seconds: float | None) -> float:
-        return _LEFT + (_RIGHT - _LEFT) * ((math.log10(seconds) - quickest) / (slowest - quickest) if seconds else 0.99)
+        return _LEFT + (right - _LEFT) * ((math.log10(seconds) - quickest) / (slowest - quickest) if seconds else 0.99)
 
     def y(share: float) -> float:
         return _BOTTOM - (_BOTTOM - _TOP) * (share - lowest) / (1 - lowest)
 
     for share in (lowest + (1 - lowest) * step / 5 for step in range(6)):
-        _add(svg, "path", d=f"M{_LEFT} {y(share):.1f}H{_RIGHT}", stroke=_LINE)
+        _add(svg, "path", d=f"M{_LEFT} {y(share):.1f}H{right}", stroke=_LINE)
         _add(svg, "text", f"{share:.0%}", x=_LEFT - 8, y=y(share) + 5, fill=_SOFT, text_anchor="end")
-    for seconds in _ticks(quickest, slowest):
+    for seconds in _ticks(quickest, slowest, width):
         label = f"{seconds * 1000:g} ms" if seconds < 1 else f"{seconds:g} s"
         _add(svg, "path", d=f"M{x(seconds):.1f} {_TOP}V{_BOTTOM}", stroke=_LINE)
         _add(svg, "text", label, x=x(seconds), y=_BOTTOM + 22, fill=_SOFT, text_anchor="middle")
-    whose = "that all got right" if all(point.is_compared for point in points) else "that all filled points got right"
+    whose = "that all got right" if all(point.is_compared for point in points) else "that filled points got right"
     has_pages = any(run["kpis"].get("pages") for standing in board.standings for run in standing.documents)
-    title = (
-        f"time for a {'page' if has_pages else 'task'}: geometric mean, on the {cells.counted(tasks, 'task')} {whose}"
-    )
-    _add(svg, "text", title, x=(_LEFT + _RIGHT) / 2, y=_BOTTOM + 46, fill=_INK, text_anchor="middle")
+    title = f"time for a {'page' if has_pages else 'task'}: geometric mean, on the {counted(tasks, 'task')} {whose}"
+    size, centre = (14, middle) if width == WIDE else (13, width / 2)
+    _add(svg, "text", title, x=centre, y=_BOTTOM + 46, fill=_INK, font_size=size, text_anchor="middle")
     turned = f"translate(16 {(_TOP + _BOTTOM) / 2}) rotate(-90)"
     _add(svg, "text", "right answers", transform=turned, fill=_INK, text_anchor="middle")
-    _add(
-        svg,
-        "text",
-        _legend(points),
-        x=(_LEFT + _RIGHT) / 2,
-        y=_HEIGHT - 12,
-        fill=_SOFT,
-        font_size=12,
-        text_anchor="middle",
-    )
-    _draw(svg, [(point, x(point.seconds), y(point.right)) for point in points])
+    for row, note in enumerate(legend):
+        _add(svg, "text", note, x=centre, y=_BOTTOM + 68 + row * _ROW, fill=_SOFT, font_size=12, text_anchor="middle")
+    _draw(svg, [(point, x(point.seconds), y(point.right)) for point in points], width)
     return tostring(svg, encoding="unicode") + "\n"
 
 
-def _ticks(low: float, high: float) -> list[float]:
-    steps = (1,) if high - low > 4 else (1, 2, 5)
+def _ticks(low: float, high: float, width: int) -> list[float]:
+    steps = (1,) if high - low > 4 * width / WIDE else (1, 2, 5)
     every = (float(f"{step}e{power}") for power in range(math.floor(low), math.ceil(high) + 1) for step in steps)
     return [seconds for seconds in every if low <= math.log10(seconds) <= high - 0.02]
 
 
-def _legend(points: Sequence[_Point]) -> str:
+def _legend(points: Sequence[_Point]) -> list[str]:
     notes = ["Up and to the left is better."]
     notes += ["A square is facet-aware, and answers no SPARQL."] * any(p.track != "sparql" for p in points)
-    return " ".join(
-        notes
-        + ["A hollow point got too little right: its time is an estimate."] * any(not p.is_compared for p in points)
-    )
+    notes += ["A hollow point got too little right: its time is an estimate."] * any(not p.is_compared for p in points)
+    return notes
 
 
-def _draw(svg: Element, placed: Sequence[tuple[_Point, float, float]]) -> None:
+def _draw(svg: Element, placed: Sequence[tuple[_Point, float, float]], width: int) -> None:
     taken = [_Box(x - 7, y - 7, x + 7, y + 7) for _, x, y in placed]
     for point, x, y in sorted(placed, key=lambda each: each[1]):
         colour, name = _COLOURS[point.track], str(cells.plain(point.name))
-        name = (name if len(name) <= _LONGEST_NAME else f"{name[:18]}…{name[-13:]}") + " (no time)" * (
-            not point.seconds
+        name = name if len(name) <= _LONGEST_NAME else f"{name[:18]}…{name[-13:]}"
+        name += " (no time)" * (not point.seconds)
+        others = [(other_x, other_y) for other, other_x, other_y in placed if other is not point]
+        box = min(
+            _places(x, y, len(name) * _CHARACTER, width),
+            key=lambda box: (sum(map(box.overlaps, taken)), any(box.distance_to(*at) <= _BESIDE for at in others)),
         )
-        boxes = list(_places(x, y, len(name) * _CHARACTER))
-        box = min(boxes, key=lambda box: sum(map(box.overlaps, taken)))
         taken.append(box)
-        near_x, near_y = min(max(x, box.left), box.right), min(max(y, box.top), box.bottom)
-        if math.hypot(near_x - x, near_y - y) > 14:
+        if box.distance_to(x, y) > _BESIDE:
+            near_x, near_y = box.nearest_to(x, y)
             _add(svg, "path", d=f"M{x:.1f} {y:.1f}L{near_x:.1f} {near_y:.1f}", stroke=colour, stroke_width=0.7)
         paint = {"fill": colour if point.is_compared else "white", "stroke": colour, "stroke_width": 2}
         if point.track == "sparql":
@@ -135,13 +138,12 @@ def _draw(svg: Element, placed: Sequence[tuple[_Point, float, float]]) -> None:
         _add(svg, "text", name, x=at, y=box.bottom - 4, fill=colour, text_anchor=anchor, **halo)
 
 
-def _places(x: float, y: float, width: float) -> Iterator[_Box]:
+def _places(x: float, y: float, width: float, limit: int) -> Iterator[_Box]:
     """For a label, the nearest first."""
-    for rows, left in product(
-        (-1, 1, 0, 2, -2, *range(3, 14), *range(-3, -14, -1)), (x - width / 2, x + 9, x - 9 - width)
-    ):
+    offsets = (-1, 1, 0, 2, -2, *range(3, 14), *range(-3, -14, -1))
+    for rows, left in product(offsets, (x - width / 2, x + 9, x - 9 - width)):
         top = y + rows * _ROW - _ROW / 2
-        if _LEFT <= left <= _WIDTH - width and 20 <= top <= _BOTTOM - _ROW + 8:
+        if _LEFT <= left <= limit - width and 20 <= top <= _BOTTOM - _ROW + 8:
             yield _Box(left, top, left + width, top + _ROW - 0.5)
 
 

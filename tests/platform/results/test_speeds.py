@@ -107,6 +107,18 @@ def test_in_the_heat_map_a_fault_neither_colours_the_time_nor_empties_the_row():
     assert [(cell.relative, cell.failed) for cell in rows[4]] == [(1, 0), (None, 1)]
 
 
+def test_a_label_of_the_chart_stands_by_no_other_systems_point():
+    times = {"fast": 0.002, "first-store": 0.017, "a-long-named-server": 0.026, "last": 0.035}
+    chart = ElementTree.fromstring(right_against_time(open_board("", [document(*pair) for pair in times.items()])))
+    points = [(float(circle.get("cx")), float(circle.get("cy"))) for circle in chart.iter(f"{SVG}circle")]
+    labels = [text for text in chart.iter(f"{SVG}text") if text.text in times]
+    for own, label in zip(points, labels, strict=True):
+        length = 7 * len(label.text)
+        left = float(label.get("x")) - length * {"start": 0, "middle": 0.5, "end": 1}[label.get("text-anchor")]
+        beside = {(x, y) for x, y in points if left < x < left + length and abs(float(label.get("y")) - y) < 25}
+        assert beside <= {own}
+
+
 def test_the_chart_has_the_right_up_and_the_fast_left_and_a_point_for_each_system():
     board = open_board("<&", [*two(), document("<none>\x1b", 1, range(4))])
     chart = ElementTree.fromstring(right_against_time(board))

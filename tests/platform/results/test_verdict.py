@@ -64,9 +64,19 @@ def test_what_it_says_of_the_slowest_kind_does_not_pass_over_the_clicks_that_fai
     assert "kind of click" not in timing_out([0.2, 0.1, 0.2, 0.3])
 
 
+def test_the_timeout_that_an_error_is_charged_makes_no_part_the_costliest():
+    def pages(**more):
+        return document("store", [0.1, 0.9] * 3, [5], task=lambda n: {"step": n // 2, "part": "ab"[n % 2]}, **more)
+
+    *tasks, last = pages()["tasks"]
+    assert 'The costliest part of the pages is "b"' in pages()["verdict"]
+    assert "costliest" not in pages(tasks=[*tasks, last | {"status": "error", "error": "No."}])["verdict"]
+
+
 def test_the_tasks_that_an_interruption_cut_off_are_not_offered_for_explaining():
     made = document("store", [0.1, 11], error="The run was interrupted.", interrupted=True)
-    assert made["kpis"]["failed_tasks"] and "explain" not in on_a_terminal(tables.report([made]), 80)
+    text = on_a_terminal(tables.report([made]), 80)
+    assert "count the tasks that it did not reach as failed" in text and "explain" not in text
 
 
 def test_it_claims_nothing_of_a_run_that_failed_or_of_queries_that_are_no_clicks():
