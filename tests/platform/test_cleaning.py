@@ -16,7 +16,7 @@ def test_clean_spares_a_running_experiment_results_and_what_is_not_ours(facetmar
     ]
     facetmark.write("pause-load", "")
     run = facetmark.start("run", "--json", *flags)
-    cached = wait_for(lambda: (facetmark.folder / "waiting").exists() and [*home.glob("cache/" + "?" * 32 + ".nt")])
+    cached = wait_for(lambda: (facetmark.folder / "waiting").exists() and [*home.glob("cache/" + "?" * 32 + ".nt.zst")])
 
     assert "Nothing was removed" in facetmark("clean", *FILES).stdout and earlier.exists()
     said = facetmark("clean", *FILES, "--yes").stdout

@@ -35,9 +35,9 @@ class DataGenerator(Component):
         return None
 
     def _pieces(self, dataset: Dataset, queue: str, label: str) -> Iterator[bytes]:
-        done, total = 0, dataset.path.stat().st_size
+        done, total = 0, dataset.info.triples
         for piece in dataset.pieces():
             self.mailbox.progress(label, done, total)
-            done += len(piece)
+            done += piece.count(b"\n")
             self.mailbox.bus.await_room(queue)
             yield piece

@@ -1,4 +1,4 @@
-"""Normalised datasets on disk, cached under a hash of what determines them."""
+"""Normalised datasets on disk, compressed, and cached under a hash of what determines them."""
 
 import contextlib
 import hashlib
@@ -13,6 +13,7 @@ from pyoxigraph import RdfFormat
 
 from facetmark.errors import InputError
 from facetmark.files.cache import cache_key
+from facetmark.files.packing import packed
 from facetmark.files.reading import errors_of, plain_suffix, whole_lines
 from facetmark.files.writing import write_whole
 from facetmark.ontology.entailment import Entailed
@@ -97,22 +98,23 @@ def _with(dataset: Dataset, **fields: object) -> Dataset:
 
 
 def _cached(cache: Path, inputs: list[str], write: Callable[[Path], DatasetInfo]) -> Dataset:
-    path = cache / f"{cache_key(Path(__file__).parent, *inputs)}.nt"
+    key = cache_key(Path(__file__).parent, *inputs)
+    path, note = cache / f"{key}.nt.zst", cache / f"{key}.json"
     with contextlib.suppress(OSError, ValidationError):
-        entry = _Entry.model_validate_json(path.with_suffix(".json").read_bytes())
+        entry = _Entry.model_validate_json(note.read_bytes())
         if entry.size == path.stat().st_size:
             return Dataset(path, entry.info)
     info = write(path)
-    with write_whole(path.with_suffix(".json")) as stream:
+    with write_whole(note) as stream:
         stream.write(_Entry(info=info, size=path.stat().st_size).model_dump_json().encode())
     return Dataset(path, info)
 
 
 def _generate(settings: TransportSettings, generators: int, on_progress: OnProgress, path: Path) -> DatasetInfo:
     hasher = TripleHasher()
-    with write_whole(path) as stream:
+    with write_whole(path, as_given=True) as stream:
         for piece, _ in generate(settings, generators):
-            stream.write(piece)
+            stream.write(packed(piece))
             hasher.add(piece)
             on_progress("Generating data", hasher.triples, settings.triples)
     return DatasetInfo(hash=hasher.hexdigest(), triples=hasher.triples, generator=settings.model_dump())
@@ -127,17 +129,17 @@ def _read(paths: list[Path], order: PrepareDataset, on_progress: OnProgress, pat
         skip_bad_lines=order.skip_bad_lines,
         contexts=order.contexts,
     )
-    with write_whole(path) as stream:
-        stream.writelines(data.pieces())
+    with write_whole(path, as_given=True) as stream:
+        stream.writelines(map(packed, data.pieces()))
     return data.info()
 
 
 def _entail(source: Dataset, on_progress: OnProgress, path: Path) -> DatasetInfo:
     on_progress("Applying the ontology", 0, None)
     entailed, hasher = Entailed(source.pieces()), TripleHasher()
-    with write_whole(path) as stream:
+    with write_whole(path, as_given=True) as stream:
         for piece in entailed.pieces():
-            stream.write(piece)
+            stream.write(packed(piece))
             hasher.add(piece)
     if not hasher.triples:
         raise InputError("The data holds only axioms, and no facts to browse.")

@@ -5,10 +5,11 @@ from collections.abc import Iterator
 from pathlib import Path
 from typing import NamedTuple
 
+from facetmark.files.reading import open_own
 from facetmark.wire.messages import Outcomes
 from facetmark.wire.playing import Outcome
-from facetmark.workload.file import read_header, read_tasks
-from facetmark.workload.tasks import GoldSampler, Provenance, SolvedTask
+from facetmark.workload.file import Stored, read_header, read_stored
+from facetmark.workload.tasks import GoldSampler, Provenance
 
 _LENGTH = 8
 
@@ -42,9 +43,9 @@ class Journal:
         with self._outcomes.open("ab") as stream:
             stream.writelines((len(head).to_bytes(_LENGTH), head, outcomes.blob))
 
-    def gold(self) -> Iterator[tuple[SolvedTask, Provenance]]:
-        info, sampler = read_header(self._gold), GoldSampler()
-        return ((solved, info.provenance_of(solved.task, sampler)) for solved in read_tasks(self._gold))
+    def gold(self) -> Iterator[tuple[Stored, Provenance]]:
+        info, sampler = read_header(self._gold, open_own), GoldSampler()
+        return ((each, info.provenance_of(each.outline.task, sampler)) for each in read_stored(self._gold, open_own))
 
     def entries(self) -> dict[str, Entry]:
         """Each task's last outcome, which for a late answer is its second."""

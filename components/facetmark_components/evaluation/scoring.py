@@ -4,10 +4,14 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import replace
 
+from facetmark.rdf.answers import write_answer
 from facetmark.wire.messages import CrowdScores, Score, ScoreCrowd, Scores
+from facetmark.wire.playing import Outcome
+from facetmark.workload.file import Stored
 from facetmark.workload.tasks import Provenance
 from facetmark_components.evaluation.journal import Entry, Journal
 from facetmark_components.evaluation.kpis import kpis
+from facetmark_components.evaluation.listing import lists_exactly
 from facetmark_components.evaluation.pages import page_seconds, share_page_times
 from facetmark_components.evaluation.verdicts import Verdict, judge
 
@@ -17,15 +21,15 @@ def score_journal(journal: Journal, order: Score, on_progress: Callable[[str, in
     wanted, entries = set(order.tasks), journal.entries()
     judged: dict[str, Verdict] = {}
     origins: dict[str, Provenance] = {}
-    for solved, origin in journal.gold() if wanted else ():
-        if solved.task.id in wanted:
+    for gold, origin in journal.gold() if wanted else ():
+        if (task := gold.outline.task).id in wanted:
             on_progress("Scoring", len(judged), len(wanted))
-            entry = entries.get(solved.task.id)
+            entry = entries.get(task.id)
             outcome, payload = (entry.outcome, journal.answer(entry)) if entry else (None, b"")
             # Only against an unconfirmed gold does it matter whether two systems are wrong alike.
-            hashed = origin.status == "unconfirmed" and solved.task.request is None
-            judged[solved.task.id] = judge(solved, outcome, payload, order.timeout, hashed=hashed)
-            origins[solved.task.id] = origin
+            hashed = origin.status == "unconfirmed" and task.request is None
+            judged[task.id] = _judge(gold, outcome, payload, order.timeout, hashed=hashed)
+            origins[task.id] = origin
     verdicts = share_page_times([judged[task] for task in order.tasks])
     tasks = [verdict.document() | {"gold": origins[verdict.task.id].model_dump(mode="json")} for verdict in verdicts]
     return Scores(kpis=kpis(verdicts), tasks=tasks)
@@ -37,14 +41,14 @@ def score_crowd(journal: Journal, order: ScoreCrowd) -> CrowdScores:
     for entry in journal.every_entry():
         plays[entry.outcome.task][entry.outcome.page] = entry
     pages: defaultdict[int | None, list[Verdict]] = defaultdict(list)
-    for solved, _ in journal.gold():
+    for gold, _ in journal.gold():
         right: tuple[bytes, Verdict] | None = None
-        for page, entry in plays[solved.task.id].items():
+        for page, entry in plays[gold.outline.task.id].items():
             outcome, payload = entry.outcome, journal.answer(entry)
             if right and payload == right[0] and outcome.seconds is not None and outcome.seconds <= order.timeout:
                 verdict = replace(right[1], seconds=outcome.seconds, sent=outcome.sent)
             else:
-                verdict = judge(solved, outcome, payload, order.timeout)
+                verdict = _judge(gold, outcome, payload, order.timeout)
                 right = (payload, verdict) if verdict.status == "correct" else right
             pages[page].append(verdict)
     journal.clear_outcomes()
@@ -54,3 +58,11 @@ def score_crowd(journal: Journal, order: ScoreCrowd) -> CrowdScores:
         failed_pages=len(failures),
         failure=failures[0][0].document() if failures else None,
     )
+
+
+def _judge(gold: Stored, outcome: Outcome | None, payload: bytes, timeout: float, *, hashed: bool = False) -> Verdict:
+    expected = gold.outline.expected
+    if gold.iris and outcome and outcome.seconds is not None and not expected.unscored and lists_exactly(payload, gold):
+        # The two lists cancel, and what is left to judge is the time.
+        return replace(judge(gold.outline, outcome, write_answer(expected.variables, []), timeout), matched=gold.size)
+    return judge(gold.solved(), outcome, payload, timeout, hashed=hashed)

@@ -9,6 +9,7 @@ from typing import Any, NamedTuple
 from facetmark.engine.engine import Engine
 from facetmark.errors import InputError
 from facetmark.files.cache import cache_key
+from facetmark.files.reading import open_own, open_utf8
 from facetmark.wire.component import Component
 from facetmark.wire.mailbox import control_queues
 from facetmark.wire.messages import (
@@ -27,7 +28,7 @@ from facetmark.wire.messages import (
     WorkloadReady,
 )
 from facetmark.wire.sources import DrawnWorkload, ExploreWorkload, ImportedWorkload, ProbeWorkload, SavedWorkload
-from facetmark.workload.file import read_header, read_tasks, require_dataset, write_workload
+from facetmark.workload.file import Opener, Stored, read_header, read_stored, require_dataset, write_workload
 from facetmark.workload.probe import SLICE, probe_tasks
 from facetmark.workload.tasks import GoldInfo, SolvedTask, Task
 from facetmark_components.gold_standard import faceted, imported
@@ -51,7 +52,8 @@ class _Noted(NamedTuple):
     size: int
 
 
-def _noted(solved: SolvedTask, order: OpenWorkload) -> _Noted:
+def _noted(stored: Stored, order: OpenWorkload) -> _Noted:
+    solved = stored.solved() if order.source_terms else stored.outline  # Only then do the rows matter.
     return _Noted(solved.task, is_unfair(solved, order), solved.expected.size)
 
 
@@ -75,10 +77,10 @@ class GoldStandard(Component):
         if isinstance(source, SavedWorkload):
             self._path = source.path
             require_dataset(self._path, read_header(self._path), order.dataset)
-            return self._survey(order)
+            return self._survey(order, open_utf8)
         # The task generator's code decides the tasks, so the key covers every component's source.
         key = cache_key(Path(__file__).parents[1], order.model_dump_json(exclude={"source_terms", "reasoning"}))
-        self._path = self.folder / f"{key}.jsonl"
+        self._path = self.folder / f"{key}.jsonl.zst"
         with contextlib.suppress(InputError):  # Not cached, or damaged.
             return self._survey(order)
         self.mailbox.send("controller", DataWanted())
@@ -91,12 +93,12 @@ class GoldStandard(Component):
             return self._solve_faceted(order, source)
         return self._survey(order)
 
-    def _survey(self, order: OpenWorkload) -> WorkloadReady:
-        return self._ready([_noted(solved, order) for solved in read_tasks(self._path)])
+    def _survey(self, order: OpenWorkload, opener: Opener = open_own) -> WorkloadReady:
+        return self._ready([_noted(stored, order) for stored in read_stored(self._path, opener)])
 
     def _ready(self, noted: list[_Noted]) -> WorkloadReady:
         return WorkloadReady(
-            workload=read_header(self._path),
+            workload=read_header(self._path, open_own),
             path=self._path,
             tasks=[each.task for each in noted],
             left_out=[each.task.id for each in noted if each.is_left_out],
@@ -154,7 +156,7 @@ class GoldStandard(Component):
             for task in self._with_progress(drawn.tasks):
                 if solved := faceted.solve(task, engine, max_rows):
                     confirmer.show(solved, engine)
-                    kept.append(_noted(solved, order))
+                    kept.append(_noted(Stored(solved), order))
                     empty += [solved] * (not solved.expected.rows)
                     yield solved
             if all(each.task.warmup for each in kept):

@@ -2,6 +2,7 @@
 
 import contextlib
 import re
+import sys
 from collections import deque
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import Future, ThreadPoolExecutor
@@ -22,6 +23,7 @@ from facetmark.rdf.answers import Row
 from facetmark.rdf.comparing import difference
 from facetmark.rdf.values import as_number, canonical, value_key
 from facetmark.workload.tasks import Confirmation, GoldCheck, GoldInfo, GoldSampler, SolvedTask, Task
+from facetmark_components.gold_standard.excerpt import Excerpt
 from facetmark_components.gold_standard.faceted import solve
 from facetmark_components.gold_standard.oxigraph import Oxigraph, memory
 from facetmark_components.gold_standard.relational.database import Database
@@ -33,8 +35,10 @@ T = TypeVar("T")
 OnProgress = Callable[[str, int, int], None]
 
 _ROWS_SHOWN, _DEEPEST = 10, 100
-# Answers take memory while they wait for SQL. One of so many rows waits alone.
-_MOST_PENDING, _HUGE = 16, 200_000
+# Answers and pieces of data take memory while they wait for SQL, a piece about as much as so many rows.
+_MOST_WAITING_ROWS, _ROWS_PER_PIECE = 1_000_000, 10_000
+# DuckDB needs Python's lock for a moment around each statement, and by default would wait 5 ms for it each time.
+_SWITCH_SECONDS = 0.0003
 #: Up to so many triples, Oxigraph is quick enough on all of them.
 SMALL = 3000
 # The engine needs more than half of the memory on the largest data that it can hold.
@@ -51,7 +55,7 @@ class Confirmer(contextlib.ExitStack):
         #: Each with whether it has results.
         self._taken: list[tuple[Task, bool]] = []
         self._slicer: Slicer | None = None
-        self._pending: deque[Future[None]] = deque()
+        self._pending: deque[tuple[Future[None], int]] = deque()
 
     def watch(self, pieces: Iterable[bytes]) -> Iterator[bytes]:
         if self._check == "none":
@@ -60,38 +64,46 @@ class Confirmer(contextlib.ExitStack):
         staged = self.enter_context(Staging(self._folder))
         self._db = self.enter_context(Database(self._folder, memory() // _SHARE_OF_MEMORY))
         self._evaluator = Evaluator(self._db, self._matching)
+        self.callback(sys.setswitchinterval, sys.getswitchinterval())
+        sys.setswitchinterval(_SWITCH_SECONDS)
         self._thread = ThreadPoolExecutor(1)
         self.callback(self._thread.shutdown, cancel_futures=True)
         self.callback(self._db.interrupt)
         for piece in pieces:
-            self._in_background(lambda ntriples: staged.add(tabbed(ntriples)), piece)
+            self._in_background(lambda ntriples: staged.add(tabbed(ntriples)), piece, _ROWS_PER_PIECE)
+            self._catch_up(_MOST_WAITING_ROWS)
             self._triples += piece.count(b"\n")
             yield piece
-        self._in_background(self._db.load, staged)
+        self._in_background(self._db.load, staged, 0)
 
     def show(self, solved: SolvedTask, engine: Engine) -> None:
         """Unless SQL gives the same answer, this or a later call fails."""
         task = solved.task
         if self._check == "none" or (self._check == "sample" and not self._sampler.picks(task)):
             return
-        self._in_background(self._hold_against_sql, solved)
-        if len(solved.expected.rows) > _HUGE:
-            self._catch_up()
+        self._in_background(self._hold_against_sql, solved, len(solved.expected.rows))
         self._slicer = self._slicer or Slicer(engine.graph)
         if self._triples > self._small:
             task = _less_deep(task)
             self._slicer.add(_request(task))
         self._taken.append((task, _has_results(solved)))
+        self._catch_up(_MOST_WAITING_ROWS)
 
     def conclude(self, on_progress: OnProgress) -> tuple[GoldInfo, Confirmation | None]:
         """Fail unless Oxigraph's answer to each task's SPARQL is the engine's, on the slice."""
         gold = GoldInfo(made_by="engine", check=self._check, confirmed=len(self._taken))
+        try:
+            confirmation = self._check_queries(self._slicer.excerpt, on_progress) if self._slicer else None
+        except FacetmarkError:
+            self._catch_up()  # A fault of the engine's shows more plainly against SQL.
+            raise
         self._catch_up()
-        if self._slicer is None:
-            return gold, None
+        return gold, confirmation
+
+    def _check_queries(self, excerpt: Excerpt, on_progress: OnProgress) -> Confirmation:
         if self._triples <= self._small:
-            self._slicer.excerpt.everything()
-        ntriples, oxigraph, empty = self._slicer.excerpt.ntriples(), Oxigraph(), []
+            excerpt.everything()
+        ntriples, oxigraph, empty = excerpt.ntriples(), Oxigraph(), []
         engine, triples = Engine([ntriples]), ntriples.count(b"\n")
         oxigraph.load(ntriples)
         for done, (task, has_results) in enumerate(self._taken):
@@ -100,16 +112,16 @@ class Confirmer(contextlib.ExitStack):
             assert solved is not None, "no answer is too large"
             confirm(solved, oxigraph, f" on a slice of {triples:,} triples" * (triples < self._triples))
             empty += [task.id] * (has_results and not _has_results(solved))
-        return gold, Confirmation(by="duckdb", slice_triples=triples, empty_on_slice=tuple(empty))
+        return Confirmation(by="duckdb", slice_triples=triples, empty_on_slice=tuple(empty))
 
-    def _in_background(self, work: Callable[[T], None], argument: T) -> None:
+    def _in_background(self, work: Callable[[T], None], argument: T, rows: int) -> None:
         """In order, beside the engine: DuckDB lets go of Python's lock."""
-        self._pending.append(self._thread.submit(work, argument))
-        self._catch_up(_MOST_PENDING)
+        self._pending.append((self._thread.submit(work, argument), rows))
 
-    def _catch_up(self, left: int = 0) -> None:
-        while len(self._pending) > left:
-            self._pending.popleft().result()
+    def _catch_up(self, rows_left: int = -1) -> None:
+        pending = self._pending
+        while pending and (pending[0][0].done() or sum(rows for _, rows in pending) > rows_left):
+            pending.popleft()[0].result()
 
     @uncollected()
     def _hold_against_sql(self, solved: SolvedTask) -> None:

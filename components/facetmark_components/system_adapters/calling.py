@@ -2,12 +2,16 @@
 
 import logging
 from collections.abc import Callable
+from dataclasses import replace
+from functools import lru_cache
 
 import orjson
 
-from facetmark.facets.codec import request_from_json
+from facetmark.facets.codec import query_from_json, request_from_json
+from facetmark.facets.constraints import Constraint
+from facetmark.facets.query import FacetedQuery
+from facetmark.facets.requests import Request
 from facetmark.rdf.answers import Answer, write_answer
-from facetmark.wire import mocha
 from facetmark.wire.adapter import Adapter, FacetAdapter
 from facetmark.wire.bus import Bytes
 
@@ -18,16 +22,32 @@ def results_of(adapter: Adapter, query: str, request: bytes) -> Bytes:
         results = results.encode()
     elif not isinstance(results, Bytes):
         raise TypeError(f"answer() must return JSON as bytes or str, not {type(results).__name__}")
-    if len(results) > mocha.LONGEST_FIELD:
-        raise ValueError(f"the answer has {len(results):,} bytes, and the wire format carries 2 GiB")
     return results
 
 
 def _by_request(adapter: Adapter, request: bytes) -> Bytes | str:
     if not isinstance(adapter, FacetAdapter):
         raise TypeError("the adapter of a facet-aware system must be a facetmark.FacetAdapter")
-    answer = adapter.answer_request(request_from_json(orjson.loads(request)))
+    answer = adapter.answer_request(read_request(request))
     return write_answer(answer.variables, answer.rows) if isinstance(answer, Answer) else answer
+
+
+def read_request(request: bytes) -> Request:
+    """Of one that we wrote. A click changes one constraint, and the others need not be checked again."""
+    document = orjson.loads(request)
+    constraints = tuple(c for each in document.pop("where") for c in _constraints(orjson.dumps(each)))
+    bare = _without_constraints(orjson.dumps(document))
+    return replace(bare, query=FacetedQuery(bare.query.base, constraints=constraints, focus=bare.query.focus))
+
+
+@lru_cache(maxsize=1024)
+def _constraints(constraint: bytes) -> tuple[Constraint, ...]:
+    return query_from_json({"base": None, "focus": [], "where": [orjson.loads(constraint)]}).constraints
+
+
+@lru_cache(maxsize=1024)
+def _without_constraints(request: bytes) -> Request:
+    return request_from_json(orjson.loads(request) | {"where": []})
 
 
 class Forwarder(logging.Handler):

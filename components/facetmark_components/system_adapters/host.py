@@ -17,6 +17,7 @@ import orjson
 from facetmark.errors import PlatformFault, describe
 from facetmark.wire import mocha
 from facetmark.wire.adapter import WARNINGS, Adapter
+from facetmark.wire.answering import send_answer
 from facetmark.wire.bus import BUS_VARIABLE, SESSION_VARIABLE, Bus, BusError
 from facetmark.wire.connecting import connect
 from facetmark.wire.mocha import Command
@@ -198,7 +199,7 @@ class _Host:
                 slate.deadline, slate.alone = 0, b""
             elif load:  # Behind a lock or a single worker, the next query has its turn only now.
                 self._allow_from(time.monotonic())
-        self._bus.send(self._queues.answers, *mocha.encode_answer(task_id, results))
+        send_answer(self._bus, self._queues.answers, task_id, results)
 
     def _allow_from(self, moment: float) -> None:
         self._slate.deadline = max(self._slate.deadline, moment + self._launch.abandon_after)

@@ -78,6 +78,9 @@ class Flights:
             self._is_culprit_known |= flight.resent
         return expired
 
+    def takes_answer(self, flight_id: str) -> bool:
+        return flight_id in self.running or flight_id in self._timed_out
+
     def land(self, flight_id: str, arrived: float) -> tuple[Flight, float] | None:
         """The task that an answer is to, and how long it may have been queued. None if nobody waits for it."""
         flight = self.running.pop(flight_id, None) or self._timed_out.pop(flight_id, None)

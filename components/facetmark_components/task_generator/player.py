@@ -12,6 +12,7 @@ import orjson
 from facetmark.errors import SystemFault
 from facetmark.rdf.allocation import keep_freed_memory
 from facetmark.wire import mocha
+from facetmark.wire.answering import Gatherer
 from facetmark.wire.bus import Delivery
 from facetmark.wire.component import Stopped
 from facetmark.wire.mailbox import Mailbox
@@ -49,6 +50,7 @@ class Player:
 
     def play(self, plan: Play) -> Played:
         self._plan, self._flights = plan, Flights(plan.timeout, plan.patience, is_hosted=plan.is_hosted)
+        self._gatherer = Gatherer(self._flights.takes_answer, plan.answer_limit, 2 * plan.users * plan.connections)
         is_shared = plan.crowd or any(task.part for task in plan.tasks)
         self._load = mocha.Load(plan.users, plan.connections) if plan.is_hosted and is_shared else None
         keep_freed_memory(ready=3 * plan.largest_answer)
@@ -178,7 +180,9 @@ class Player:
         landed = None
         self._vigil.hear_answer()
         with contextlib.suppress(mocha.MalformedMessage):
-            name, payload = mocha.decode_answer(delivery.body)
+            if (answer := self._gatherer.take(delivery.body)) is None:
+                return
+            name, payload, size = answer
             if name == mocha.PING:
                 return
             if self._plan.may_wait and (wait := mocha.decode_wait(name, payload)):
@@ -191,8 +195,8 @@ class Player:
             self._strays.count(delivery.body)
             return
         flight, queued = landed
-        if len(payload) > self._plan.answer_limit:
-            cause = f"the answer has {len(payload):,} bytes, and no right answer has over {self._plan.answer_limit:,}"
+        if size > self._plan.answer_limit:
+            cause = f"the answer has {size:,} bytes, and no right answer has over {self._plan.answer_limit:,}"
             payload = orjson.dumps({"error": cause})
         self._record(flight, delivery.arrived - flight.at, payload, queued)
         if was_running:

@@ -26,38 +26,43 @@ class Reuse(Memory):
         self.bytes = 0
         self._most_bytes, self._worth_a_test = most_bytes, worth_a_test
         self._kept: OrderedDict[Hashable, Ids] = OrderedDict()
-        self._states: list[FacetedQuery] = []
+        #: The latest of those that are kept.
+        self._states: dict[FacetedQuery, Ids] = {}
         self._lock = threading.Lock()
 
     def recall(self, key: Hashable) -> Ids | None:
         with self._lock:
             if (ids := self._kept.get(key)) is not None:
                 self._kept.move_to_end(key)
-                self._note(key)
+                self._note(key, ids)
             return ids
 
     def keep(self, key: Hashable, ids: Ids) -> None:
         with self._lock:
             if key not in self._kept and ids.nbytes + _OVERHEAD <= self._most_bytes:
                 self._kept[key] = ids
-                self._note(key)
+                self._note(key, ids)
                 self.bytes += ids.nbytes + _OVERHEAD
                 while self.bytes > self._most_bytes:
-                    self.bytes -= self._kept.popitem(last=False)[1].nbytes + _OVERHEAD
+                    oldest, forgotten = self._kept.popitem(last=False)
+                    self.bytes -= forgotten.nbytes + _OVERHEAD
+                    if isinstance(oldest, FacetedQuery):
+                        self._states.pop(oldest, None)
 
     def superset(self, query: FacetedQuery, fewer_than: float) -> Ids | None:
         with self._lock:
-            earlier = [(ids, state) for state in self._states if (ids := self._kept.get(state)) is not None]
-        own = set(query.constraints)
+            earlier = [(ids, state) for state, ids in self._states.items() if len(ids) <= fewer_than]
+        own = set(query.constraints) if earlier else set()
         for ids, state in sorted(earlier, key=lambda pair: len(pair[0])):
-            if len(ids) > fewer_than:
-                break
             if (state.base, state.focus) == (query.base, query.focus) and own.issuperset(state.constraints):
                 return ids
             if fewer_than >= self._worth_a_test and is_contained(shape_of(query), shape_of(state)):
                 return ids
         return None
 
-    def _note(self, key: Hashable) -> None:
+    def _note(self, key: Hashable, ids: Ids) -> None:
         if isinstance(key, FacetedQuery):
-            self._states = [key, *(state for state in self._states if hash(state) != hash(key))][:_RECENT_STATES]
+            self._states.pop(key, None)
+            self._states[key] = ids
+            if len(self._states) > _RECENT_STATES:
+                del self._states[next(iter(self._states))]

@@ -50,6 +50,8 @@ class Dictionary:
         texts = "\n".join(texts).split("\n") if texts else []
         self.size = len(texts)
         self._texts = np.array(texts, dtype=object)
+        # From click to click, most terms and ranges stay.
+        self._id, self.spans = lru_cache(maxsize=4096)(self._search), lru_cache(maxsize=1024)(self._spans)
 
     def ids(self, texts: Iterable[str]) -> Ids:
         """The ids of those terms that the data has."""
@@ -89,7 +91,7 @@ class Dictionary:
         """The family and the ids of each group of values that is totally ordered."""
         return [(run.family, (run.start, run.start + len(run.amounts))) for run in self._runs]
 
-    def spans(self, wanted: Range) -> list[Span]:
+    def _spans(self, wanted: Range) -> list[Span]:
         """The ids of all values in the range, as half-open spans."""
         spans = []
         family = wanted.family
@@ -101,7 +103,7 @@ class Dictionary:
                     spans.append((run.start + first, run.start + end))
         return spans
 
-    def _id(self, text: str) -> int | None:
+    def _search(self, text: str) -> int | None:
         """By binary search: a hash table would take as much memory as the terms do."""
         first, end = 0, self.iri_span[1]
         if is_typed(text) and (value := _value(text)):

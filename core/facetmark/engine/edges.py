@@ -1,5 +1,7 @@
 """One predicate's triples in one direction, as adjacency arrays."""
 
+from bisect import bisect_left
+
 import numpy as np
 from numpy.typing import NDArray
 
@@ -40,7 +42,7 @@ class Edges:
         """Of functional edges: the ids that have one, and their targets."""
         targets = self._slots(ids)
         found = targets >= 0
-        return where(ids, found), where(targets, found)
+        return (ids, targets) if np.count_nonzero(found) == len(ids) else (ids.compress(found), targets.compress(found))
 
     def expand(self, ids: Ids) -> tuple[Ids, Ids]:
         """Every edge of the ids: its source's position in `ids`, in ascending order, and its target."""
@@ -55,20 +57,20 @@ class Edges:
 
     def targets_of(self, ids: Ids) -> Ids:
         """The target of every edge of the ids."""
+        if len(ids) == 1:
+            return self._within(ids.item(), ids.item() + 1)
         slots = self._slots(ids)
-        if len(slots) and slots.min() < 0:
-            slots = slots.compress(slots >= 0)
+        slots = where(slots, slots >= 0)
         if self.functional:
             return slots
-        if len(slots) == 1:
-            return self.targets[self._starts[slots[0]] : self._starts[slots[0] + 1]]
         if len(self.targets) > _LONG_RUN * len(self.sources):
             return self._runs(np.stack([self._starts.take(slots), self._starts.take(slots + 1)], axis=1))
         return self.targets.take(self._positions(slots)[1])
 
     def targets_within(self, spans: list[Span]) -> Ids:
         """The target of every edge whose source lies in one of the spans."""
-        return self._runs(self._starts.take(self.sources.searchsorted(np.array(spans, np.int32))))
+        pieces = [self._within(*span) for span in spans]
+        return pieces[0] if len(pieces) == 1 else np.concatenate([NO_IDS, *pieces])
 
     def sums(self, weights: NDArray[np.float64] | None) -> NDArray[np.float64]:
         """For each source, the sum of its targets' weights. Without weights, how many targets it has."""
@@ -93,6 +95,11 @@ class Edges:
         slots = self.sources.searchsorted(ids)
         found = self.targets.take(slots, mode="clip") if self.functional else slots
         return np.where(self.sources.take(slots, mode="clip") == ids, found, -1)
+
+    def _within(self, first: int, end: int) -> Ids:
+        """For a single search, Python's own is quicker than NumPy's."""
+        sources, starts = self.sources.data, self._starts.data
+        return self.targets[starts[bisect_left(sources, first)] : starts[bisect_left(sources, end)]]
 
     def _runs(self, bounds: Ids) -> Ids:
         pieces = [self.targets[first:end] for first, end in bounds.tolist()]

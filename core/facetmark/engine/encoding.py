@@ -62,16 +62,15 @@ def matching_values(graph: Graph, query: FacetedQuery) -> Ids:
     """A state that is remembered is not even encoded, nor is one that only adds "has this facet" to such a state."""
     if graph.memory.is_on and not len(graph.made_up):
         for new in (None, *(c for c in query.constraints if isinstance(c, Exists) and _is_direct(c, query))):
-            earlier = _as_remembered(
-                replace(query, constraints=tuple(c for c in query.constraints if c is not new)), ()
-            )
+            without = _changed(query, tuple(c for c in query.constraints if c is not new)) if new else query
+            earlier = _as_remembered(without, ())
             if earlier and (ids := graph.memory.recall(earlier)) is not None:
                 return ids.compress(graph.edges(*new.path.steps[-1][:2]).has(ids)) if new else ids
     return solutions(encode(graph, query), query.focus)[0]
 
 
 def _is_direct(exists: Exists, query: FacetedQuery) -> bool:
-    return bool(exists.path.steps) and exists.path.parent == query.focus
+    return bool(exists.path.steps) and exists.path.steps[:-1] == query.focus.steps
 
 
 def _as_remembered(query: FacetedQuery, also: Iterable[FacetPath]) -> FacetedQuery | None:
@@ -79,7 +78,11 @@ def _as_remembered(query: FacetedQuery, also: Iterable[FacetPath]) -> FacetedQue
     if any(isinstance(constraint, Compares) for constraint in query.constraints):
         return None
     loose = {p for p in (query.focus, *also) if p.steps and not any(c.path.starts_with(p) for c in query.constraints)}
-    return replace(query, constraints=(*query.constraints, *map(Exists, sorted(loose))))
+    return _changed(query, (*query.constraints, *map(Exists, sorted(loose)))) if loose else query
+
+
+def _changed(query: FacetedQuery, constraints: tuple[Constraint, ...]) -> FacetedQuery:
+    return FacetedQuery(query.base, constraints=constraints, focus=query.focus)
 
 
 def _constrain(tree: Tree, constraints: Iterable[Constraint]) -> None:

@@ -39,16 +39,17 @@ class Graph:
     def __init__(self, pieces: Iterable[bytes]) -> None:
         """Read normalised N-Triples, cut at line ends."""
         arrival: defaultdict[str, int] = defaultdict(count().__next__)
-        columns = [NO_IDS]
-        for piece in pieces:
-            lines = piece.decode().split(" .\n")[:-1]
-            terms = [term for line in lines for term in line.split(" ", 2)]
-            columns.append(np.fromiter(map(arrival.__getitem__, terms), np.int32, len(terms)))
+        pieces_read = [
+            np.fromiter(map(arrival.__getitem__, terms), np.int32, len(terms)) for terms in map(_terms, pieces)
+        ]
         self.dictionary = Dictionary(arrival)
         every = np.arange(self.dictionary.size, dtype=np.int32)
         by_arrival = np.empty_like(every)
         by_arrival[np.fromiter(map(arrival.pop, self.dictionary.texts(every)), np.int32, len(every))] = every
-        subjects, predicates, objects = by_arrival[np.concatenate(columns)].reshape(-1, 3).T
+        subjects, predicates, objects = (
+            np.concatenate([NO_IDS, *(by_arrival.take(ids[place::3]) for ids in pieces_read)]) for place in range(3)
+        )
+        del arrival, pieces_read
         self.subjects = distinct(subjects)
 
         order = predicates.argsort(kind="stable")
@@ -101,12 +102,15 @@ class Graph:
 
     def subclasses(self, classes: Ids, upward: str = SUBCLASS_OF) -> Ids:
         """The classes and all below them. A hierarchy may have cycles."""
+        if (known := self.memory.recall(key := (upward, classes.tobytes()))) is not None:
+            return known
         down = self.edges(upward, backward=True)
         found = frontier = set(classes.tolist())
         while frontier:
             frontier = set(down.targets_of(np.array(list(frontier), np.int32)).tolist()) - found
             found |= frontier
-        return np.array(sorted(found), np.int32)
+        self.memory.keep(key, ids := np.array(sorted(found), np.int32))
+        return ids
 
     def matching(self, base: BasePattern, *, all_known: bool) -> Ids:
         """The terms of a base pattern. With `all_known`, one that the data lacks would be lost, so it is refused."""
@@ -136,3 +140,15 @@ class Graph:
             pairs = zip(*map(self.dictionary.texts, self.edges(predicate, False).pairs()), strict=True)
             store.load("".join(f"{s} <{predicate}> {o} .\n" for s, o in pairs), RdfFormat.N_TRIPLES, lenient=True)
         return store
+
+
+def _terms(ntriples: bytes) -> list[str]:
+    """Three for each line. A line's first two spaces and its last are made line ends, so that one split does it all."""
+    text = np.frombuffer(ntriples, np.uint8).copy()
+    blanks = np.flatnonzero(text <= ord(" "))
+    ends = np.flatnonzero(text.take(blanks) == ord("\n"))
+    before = np.append(-1, ends)[:-1]
+    text[blanks.take(np.concatenate([before + 1, before + 2, ends - 1]))] = ord("\n")
+    terms = str(text.data, "utf-8").split("\n")
+    del terms[-1], terms[3::4]
+    return terms

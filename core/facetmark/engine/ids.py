@@ -1,5 +1,7 @@
 """Arrays of term ids, and the set operations on them."""
 
+from functools import reduce
+from operator import or_
 from typing import Any
 
 import numpy as np
@@ -24,16 +26,19 @@ def firsts(ordered: Ids) -> Mask:
 
 def where(ids: Ids, marks: Mask) -> Ids:
     """The marked ids. Often that is all of them, and then nothing is copied."""
-    return ids if marks.all() else ids.compress(marks)
+    return ids if np.count_nonzero(marks) == len(ids) else ids.compress(marks)
 
 
 def ascending(ids: Ids) -> Ids:
-    return ids if (ids[1:] >= ids[:-1]).all() else np.sort(ids)
+    return np.sort(ids) if len(ids) > 1 and np.count_nonzero(ids[1:] < ids[:-1]) else ids
 
 
 def distinct(ids: Ids) -> Ids:
     """Sorted, and each once. Sorting integers is several times quicker than `np.unique`, which hashes."""
-    ordered = np.sort(ids)
+    if len(ids) < 2:
+        return ids
+    ordered = ids.copy()
+    ordered.sort()
     return ordered.compress(firsts(ordered))
 
 
@@ -53,7 +58,8 @@ def members(ids: Ids, allowed: Ids, universe: int) -> Mask:
         equal: Mask = ids == allowed[0]
         return equal
     if 0 < len(allowed) < universe // _SEARCH_COST - len(ids):
-        ordered = np.sort(allowed)
+        ordered = allowed.copy()
+        ordered.sort()
         found: Mask = ordered.take(ordered.searchsorted(ids), mode="clip") == ids
         return found
     table = np.zeros(universe, np.bool_)
@@ -68,7 +74,5 @@ def distinct_pairs(left: Ids, right: Ids) -> tuple[Ids, Ids]:
 
 
 def in_spans(ids: Ids, spans: list[tuple[int, int]]) -> Mask:
-    mask = np.zeros(len(ids), np.bool_)
-    for first, end in spans:
-        mask |= (ids >= first) & (ids < end)
-    return mask
+    masks = [(ids >= first) & (ids < end) for first, end in spans] or [np.zeros(len(ids), np.bool_)]
+    return reduce(or_, masks)

@@ -22,6 +22,8 @@ def solutions(tree: Tree, *paths: FacetPath) -> list[Ids]:
 
     Every node is first reduced by semi-joins, and a column is dropped as soon as nothing needs it.
     """
+    if len(paths) == 1 and not tree.comparisons:
+        return [matches(tree, tree.node(paths[0].steps))]
     dictionary, wanted = tree.graph.dictionary, [tree.node(path.steps) for path in paths]
     waiting = [(tree.node(c.path.steps), c, tree.node(c.other.steps)) for c in tree.comparisons]
     ends = [*paths[1:], *(path for c in tree.comparisons for path in (c.path, c.other))]

@@ -8,6 +8,7 @@ the candidates found so far downwards. They cannot change the result.
 from __future__ import annotations
 
 from collections.abc import Hashable
+from operator import attrgetter
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from facetmark.engine.tree import Link, Node, Tree
 _PROBE_ADVANTAGE = 2
 # Up to this many look-ups, their order does not matter to the processor's cache.
 _CACHED = 50_000
+_SIZE, _KEY = attrgetter("size"), attrgetter("key")
 
 
 def matches(tree: Tree, node: Node) -> Ids:
@@ -27,7 +29,7 @@ def matches(tree: Tree, node: Node) -> Ids:
     graph = tree.graph
     if tree.query is None or node.path is None:
         return ascending(_Subtree(node, None, graph).select())
-    state = tree.query.focus_on(node.path)
+    state = tree.query if node.path == tree.query.focus else tree.query.focus_on(node.path)
     if (ids := graph.memory.recall(state)) is None:
         whole = _Subtree(node, None, graph)
         earlier = graph.memory.superset(state, (whole.size or 0) / _PROBE_ADVANTAGE)
@@ -42,14 +44,14 @@ class _Subtree:
     def __init__(self, node: Node, parent: Node | None, graph: Graph) -> None:
         self.node = node
         self.universe = graph.dictionary.size
-        onward = (link for link in node.links if link.to is not parent)
-        branches = ((_Reach if link.repeats else _Branch)(link, node, graph) for link in onward)
-        self.branches = sorted(branches, key=lambda branch: branch.size)
-        sizes = [branch.size for branch in self.branches[:1]]
-        if node.allowed is not None:
-            sizes.append(len(node.allowed))
+        self.branches = [
+            (_Reach if link.repeats else _Branch)(link, node, graph) for link in node.links if link.to is not parent
+        ]
         #: How many ids `select` has to start from, at a guess; None if the subtree offers none.
-        self.size = min(sizes, default=None)
+        self.size: float | None = None if node.allowed is None else len(node.allowed)
+        if self.branches:
+            self.branches.sort(key=_SIZE)
+            self.size = self.branches[0].size if self.size is None else min(self.size, self.branches[0].size)
 
     def select(self) -> Ids:
         """All distinct ids that satisfy the subtree."""
@@ -94,7 +96,7 @@ class _Branch:
         self.key: Hashable = graph.memory.is_on and (
             *link.step[:2],
             tuple(link.to.origins),
-            frozenset(branch.key for branch in below.branches),
+            frozenset(map(_KEY, below.branches)),
         )
         self._is_free = not below.branches and link.to.is_free
         self._reached: Ids | None = None

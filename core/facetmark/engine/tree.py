@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from collections.abc import Hashable
 from dataclasses import dataclass, field
+from functools import lru_cache
 
 import numpy as np
 
@@ -15,8 +16,10 @@ from facetmark.facets.constraints import Compares
 from facetmark.facets.paths import REACHABLE, ROOT, FacetPath, Step
 from facetmark.facets.query import FacetedQuery
 
+_path, _inverse = lru_cache(maxsize=4096)(FacetPath), lru_cache(maxsize=4096)(Step.inverse)
 
-@dataclass(eq=False)
+
+@dataclass(eq=False, slots=True)
 class Node:
     """A variable of the query. None means that a kind of condition is absent."""
 
@@ -34,12 +37,12 @@ class Node:
 
     def passes(self, ids: Ids, universe: int) -> Mask:
         """Marks the ids that meet the node's own conditions."""
-        mask = np.ones(len(ids), np.bool_) if self.spans is None else in_spans(ids, self.spans)
+        mask = None if self.spans is None else in_spans(ids, self.spans)
         if self.allowed is not None:
-            mask &= members(ids, self.allowed, universe)
+            mask = _both(mask, members(ids, self.allowed, universe))
         if self.excluded is not None:
-            mask &= ~members(ids, self.excluded, universe)
-        return mask
+            mask = _both(mask, ~members(ids, self.excluded, universe))
+        return np.ones(len(ids), np.bool_) if mask is None else mask
 
     def allow(self, ids: Ids, universe: int) -> None:
         """Keep to these distinct ids."""
@@ -49,7 +52,11 @@ class Node:
         self.excluded = ids if self.excluded is None else np.concatenate([self.excluded, ids])
 
 
-@dataclass(eq=False)
+def _both(first: Mask | None, second: Mask) -> Mask:
+    return second if first is None else first & second
+
+
+@dataclass(eq=False, slots=True)
 class Link:
     """The way to a neighbour. Each end of a step has a link to the other, so any node can be the root."""
 
@@ -75,9 +82,9 @@ class Tree:
         self.nodes: dict[tuple[Step, ...], Node] = {(): Node(ROOT)}
 
     def node(self, steps: tuple[Step, ...]) -> Node:
-        if steps not in self.nodes:
-            self.nodes[steps] = self.link(self.node(steps[:-1]), steps[-1], FacetPath(steps))
-        return self.nodes[steps]
+        if (node := self.nodes.get(steps)) is None:
+            node = self.nodes[steps] = self.link(self.node(steps[:-1]), steps[-1], _path(steps))
+        return node
 
     def route(self, start: FacetPath, end: FacetPath) -> list[tuple[Node, Link]]:
         """Each node on the way, with its link onward: up to the common ancestor, and down again."""
@@ -92,6 +99,6 @@ class Tree:
     def link(self, parent: Node, step: Step, path: FacetPath | None = None) -> Node:
         out = self.graph.edges(step.predicate, step.backward)
         back = self.graph.edges(step.predicate, not step.backward)
-        child = Node(path, links=[Link(parent, step.inverse(), back, out)])
+        child = Node(path, None, None, None, [Link(parent, _inverse(step), back, out)], [])
         parent.links.append(Link(child, step, out, back))
         return child

@@ -8,7 +8,6 @@ import io
 import lzma
 import os
 import re
-import sys
 import zlib
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager, ExitStack, contextmanager
@@ -17,23 +16,22 @@ from pathlib import Path, PurePath
 from typing import IO, Any
 
 from facetmark.errors import InputError
-
-if sys.version_info >= (3, 14):
-    from compression import zstd
-else:
-    from backports import zstd
+from facetmark.files.packing import FRAME_MARK, zstd
 
 COMPRESSED_SUFFIXES = (".gz", ".bz2", ".xz", ".zst")
 ZIP_MARKS = (b"PK\x03\x04", b"PK\x05\x06")
+
+
+def _unpacking(stream: IO[bytes]) -> Any:
+    """`zstd --long` needs a wider window than is allowed by default."""
+    return zstd.open(stream, options={zstd.DecompressionParameter.window_log_max: 31})
+
 
 _DECOMPRESSORS: dict[bytes, Callable[[IO[bytes]], Any]] = {
     rb"\x1f\x8b": gzip.open,
     rb"BZh": bz2.open,
     rb"\xfd7zXZ\x00": lzma.open,
-    # pzstd starts with a frame to skip, and `zstd --long` needs a wider window than is allowed by default.
-    rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18": lambda stream: zstd.open(
-        stream, options={zstd.DecompressionParameter.window_log_max: 31}
-    ),
+    rb"\x28\xb5\x2f\xfd|[\x50-\x5f]\x2a\x4d\x18": _unpacking,  # pzstd starts with a frame to skip.
 }
 # UTF-32 comes first, since its little-endian mark starts with UTF-16's.
 _MARKS = {
@@ -166,9 +164,19 @@ def read_text(path: Path) -> str:
         raise not_utf8(path, data.count(b"\n", 0, error.start) + 1, data[error.start]) from None
 
 
+@contextmanager
+def open_own(path: Path) -> Iterator[IO[bytes]]:
+    """A file that we wrote or have checked. If we packed it, it may unpack to any size."""
+    with errors_of(path), path.open("rb") as stream:
+        is_packed = stream.read(len(FRAME_MARK)) == FRAME_MARK
+        stream.seek(0)
+        with io.BufferedReader(_unpacking(stream), 1 << 20) if is_packed else open_utf8(path) as text:
+            yield text
+
+
 def whole_lines(path: Path, size: int) -> Iterator[bytes]:
     """One of our own files in pieces of about `size` bytes, cut at line ends."""
-    with path.open("rb") as stream:
+    with open_own(path) as stream:
         while piece := stream.read(size):
             yield piece + stream.readline()
 

@@ -7,29 +7,24 @@ import gzip
 import lzma
 import os
 import shutil
-import sys
 from collections.abc import Iterator
 from pathlib import Path
 from typing import IO, cast
 
 from facetmark import machine
 from facetmark.errors import InputError, OutOfSpace
-
-if sys.version_info >= (3, 14):
-    from compression import zstd
-else:
-    from backports import zstd
+from facetmark.files.packing import zstd
 
 
 @contextlib.contextmanager
-def write_whole(path: Path) -> Iterator[IO[bytes]]:
-    """It is compressed as its extension says."""
+def write_whole(path: Path, *, as_given: bool = False) -> Iterator[IO[bytes]]:
+    """It is compressed as its extension says, unless it is to be written `as_given`."""
     # A device, a pipe or a link must be written through, not replaced.
     direct = path.is_symlink() or (path.exists() and not path.is_file())
     try:
         path.parent.mkdir(parents=True, exist_ok=True)
         with path.open("wb") if direct else _draft(path) as raw:
-            if (compressed := _compressing(raw, path.suffix.lower())) is None:
+            if as_given or (compressed := _compressing(raw, path.suffix.lower())) is None:
                 yield raw
             else:
                 with compressed:

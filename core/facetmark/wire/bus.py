@@ -44,6 +44,8 @@ class Delivery(NamedTuple):
 class Bus(ABC):
     """Messages from one sender to one queue keep their order. Any thread may send; one receives."""
 
+    #: Our own adapters send a longer answer in pieces.
+    largest_piece = 1 << 30
     #: Called again and again while a listener takes nothing. It may raise to give up, but must not send.
     while_stalled: Callable[[], None] | None = None
 

@@ -27,6 +27,8 @@ _DURABLE = {"x-queue-type": "classic", "x-expires": 24 * 3600 * 1000}
 
 
 class RabbitBus(Bus):
+    largest_piece = 1 << 20  # RabbitMQ 4 carries 16 MiB by default.
+
     def __init__(self, url: str, system_url: str | None = None, *, heartbeats: bool = True) -> None:
         """With `system_url`, HOBBIT's queues and exchange are there, and only our own are at `url`."""
         self._inbox: SimpleQueue[Delivery | BusError] = SimpleQueue()

@@ -8,14 +8,16 @@ import re
 import shutil
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
+from contextlib import AbstractContextManager
 from itertools import islice
 from pathlib import Path
-from typing import Any, TypeVar
+from typing import IO, Any, NamedTuple, TypeVar
 
 import orjson
 from pydantic import BaseModel, ValidationError
 
 from facetmark.errors import InputError
+from facetmark.files.packing import packed
 from facetmark.files.reading import open_utf8
 from facetmark.files.writing import write_whole
 from facetmark.rdf.allocation import uncollected
@@ -23,10 +25,33 @@ from facetmark.rdf.dataset import DatasetInfo
 from facetmark.workload.tasks import SolvedTask, WorkloadInfo
 
 M = TypeVar("M", bound=BaseModel)
+Opener = Callable[[Path], AbstractContextManager[IO[bytes]]]
 
 FORMAT = "facetmark-workload"
 #: Version 2 adds what referees find, order, and pages. A workload with none of that is still written as version 1.
 VERSION = 2
+
+IRI_GAP = b'>"],["<'
+_BEFORE_IRIS, _AFTER_IRIS = b'{"expected":{"choices":[],"counts":[],"rounded":[],"rows":[["<', b'>"]],"size":'
+_LONG = 10_000
+
+
+class Stored(NamedTuple):
+    """A task as its line has it. Most of a large workload is long lists of IRIs, and those stay text until needed."""
+
+    #: Without its rows, if there are `iris`.
+    outline: SolvedTask
+    #: Without brackets, and with `IRI_GAP` between them. None of them holds a quote or a backslash.
+    iris: bytes = b""
+    #: How many they are.
+    size: int = 0
+
+    def solved(self) -> SolvedTask:
+        if not self.iris:
+            return self.outline
+        with uncollected():
+            rows = list(zip(f"<{self.iris.decode(errors='replace')}>".split('"],["'), strict=True))
+        return SolvedTask(task=self.outline.task, expected=self.outline.expected.model_copy(update={"rows": rows}))
 
 
 def write_workload(
@@ -34,11 +59,12 @@ def write_workload(
 ) -> None:
     """After the last task, `describe` gives the fields of the header that do not follow from the tasks."""
     digest, written, has_pages = _digest(dataset), 0, False
-    with write_whole(path) as stream, tempfile.TemporaryFile(dir=path.parent) as body:
+    pack: Callable[[bytes], bytes] = packed if path.suffix == ".zst" else bytes
+    with write_whole(path, as_given=True) as stream, tempfile.TemporaryFile(dir=path.parent) as body:
         for task in tasks:
             line, hashed = _spellings({"task": task.task.model_dump(), "expected": task.expected.stored()})
             digest.update(hashed)
-            body.writelines((line, b"\n"))
+            body.write(pack(line + b"\n"))
             written += 1
             has_pages |= bool(task.task.part or task.expected.ranks)
         info = WorkloadInfo(hash=digest.hexdigest(), tasks=written, dataset=dataset, **describe())
@@ -48,7 +74,7 @@ def write_workload(
         if not (info.provenance or has_pages):
             version = 1
             del fields["provenance"]
-        stream.write(orjson.dumps({"format": FORMAT, "version": version, **fields}) + b"\n")
+        stream.write(pack(orjson.dumps({"format": FORMAT, "version": version, **fields}) + b"\n"))
         body.seek(0)
         shutil.copyfileobj(body, stream, 1 << 20)
 
@@ -61,22 +87,26 @@ def looks_like_workload(path: Path) -> bool:
         return re.match(rb'\s*(\[\s*)?\{\s*"', stream.read(256)) is not None
 
 
-def read_header(path: Path) -> WorkloadInfo:
-    with open_utf8(path) as stream:
+def read_header(path: Path, opener: Opener = open_utf8) -> WorkloadInfo:
+    with opener(path) as stream:
         return _header(path, next((line for line in stream if line.strip()), b""))
 
 
-def read_tasks(path: Path) -> Iterator[SolvedTask]:
+def read_tasks(path: Path, opener: Opener = open_utf8) -> Iterator[SolvedTask]:
+    return (stored.solved() for stored in read_stored(path, opener))
+
+
+def read_stored(path: Path, opener: Opener = open_utf8) -> Iterator[Stored]:
     """Read to the end before trusting any: only there does it show that the file was cut short or changed."""
-    info = read_header(path)
+    info = read_header(path, opener)
     digest, found = _digest(info.dataset), 0
-    for number, line in _task_lines(path):
+    for number, line in _task_lines(path, opener):
         digest.update(line)
         found += 1
-        yield _parse(SolvedTask, f"{path}, line {number}", line)
+        yield _stored(f"{path}, line {number}", line)
     if found != info.tasks:
         raise InputError(f"{path}: holds {found} tasks, but its header says {info.tasks}. Is it cut short?")
-    if digest.hexdigest() != info.hash and _hash_as_respelt(path, info) != info.hash:
+    if digest.hexdigest() != info.hash and _hash_as_respelt(path, opener, info) != info.hash:
         raise InputError(
             f"{path}: was changed after it was written, so its gold answers cannot be trusted. Generate it again."
         )
@@ -113,6 +143,16 @@ def _header(path: Path, line: bytes) -> WorkloadInfo:
     return _parse(WorkloadInfo, f"{path}, line 1", line)
 
 
+def _stored(place: str, line: bytes) -> Stored:
+    if len(line) > _LONG and line.startswith(_BEFORE_IRIS) and (end := line.rfind(_AFTER_IRIS)) > 0:
+        iris = line[len(_BEFORE_IRIS) : end]
+        gaps = iris.count(IRI_GAP)
+        if b"\\" not in iris and iris.count(b'"') == 2 * gaps:  # So every row is one IRI.
+            outline = _parse(SolvedTask, place, _BEFORE_IRIS.removesuffix(b'["<') + line[end + len(b'>"]') :])
+            return Stored(outline, iris, gaps + 1)
+    return Stored(_parse(SolvedTask, place, line))
+
+
 def _parse(model: type[M], place: str, line: bytes) -> M:
     try:
         with uncollected():
@@ -138,14 +178,14 @@ def _spellings(document: dict[str, Any]) -> tuple[bytes, bytes]:
     return (line := _spelt(document | {"task": task})), line
 
 
-def _task_lines(path: Path) -> Iterator[tuple[int, bytes]]:
-    with open_utf8(path) as stream:
+def _task_lines(path: Path, opener: Opener) -> Iterator[tuple[int, bytes]]:
+    with opener(path) as stream:
         yield from islice(((number, text) for number, line in enumerate(stream, 1) if (text := line.strip())), 1, None)
 
 
-def _hash_as_respelt(path: Path, info: WorkloadInfo) -> str:
+def _hash_as_respelt(path: Path, opener: Opener, info: WorkloadInfo) -> str:
     digest = _digest(info.dataset)
-    for _, line in _task_lines(path):
+    for _, line in _task_lines(path, opener):
         digest.update(_spellings(orjson.loads(line))[1])
     return digest.hexdigest()
 

@@ -83,7 +83,7 @@ class Expected(BaseModel, frozen=True):
         later = {"spare", "ranks", "leeway", "otherwise", "by_made_up_names"}
         added = self.model_dump(include=later - {"otherwise"}, exclude_defaults=True)
         others = {"otherwise": [other.stored() for other in self.otherwise]} if self.otherwise else {}
-        return self.model_dump(exclude=later) | added | others
+        return self.model_dump(exclude={"rows", *later}) | {"rows": self.rows} | added | others
 
 
 class SolvedTask(BaseModel, frozen=True):

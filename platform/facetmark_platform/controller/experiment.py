@@ -87,7 +87,7 @@ class Experiment:
             self._end_phase("start")
             dataset = self._prepare(supervisor)
             self._end_phase("workload")
-            deployment.start_system(self._answer_limit)
+            deployment.start_system(self._answer_limit if self._system.hobbit else 0)  # Ours send pieces.
             self._load(supervisor, dataset)
             self._end_phase("load")
             self._play(supervisor)
@@ -122,15 +122,11 @@ class Experiment:
         self._answer_limit = max(_LEAST_ANSWER_LIMIT, 8 * ready.largest_answer)
         if self._system.track != "sparql":  # An approximate answer may list all the data, and must still be scored.
             self._answer_limit = max(self._answer_limit, _BYTES_PER_ROW * dataset.triples)
-        if ready.largest_answer > mocha.LONGEST_FIELD:
+        has_broker = self._settings.broker or self._settings.runner != "local"
+        if self._system.hobbit and ready.largest_answer > (LARGEST_MESSAGE // 2 if has_broker else mocha.LONGEST_FIELD):
             raise FacetmarkError(
-                f"A right answer has about {ready.largest_answer:,} bytes, and the wire format carries 2 GiB. "
-                "Use --workload explore, whose answers are bounded."
-            )
-        if ready.largest_answer > LARGEST_MESSAGE // 2 and (self._settings.broker or self._settings.runner != "local"):
-            raise FacetmarkError(
-                f"A right answer has about {ready.largest_answer:,} bytes, which RabbitMQ may not carry. "
-                "Use the embedded bus, with --runner local and no --broker."
+                f"A right answer has about {ready.largest_answer:,} bytes, and HOBBIT's format has no message "
+                "so long. Use less data, or --workload explore, whose answers are bounded."
             )
         chosen, left_out = self._plan.chosen(ready.tasks), set(ready.left_out)
         self._record.left_out = [task.id for task in chosen if task.id in left_out and not task.warmup]

@@ -3,7 +3,7 @@
 import tempfile
 from pathlib import Path
 
-from facetmark.files.reading import open_utf8, plain_suffix
+from facetmark.files.reading import open_own, plain_suffix
 from facetmark.files.writing import require_writable, write_whole
 from facetmark.rdf.dataset import DatasetInfo
 from facetmark.rdf.reading import FORMATS
@@ -76,8 +76,8 @@ def save_workload(plan: Plan, output: Path, home: Home, observer: Observer) -> W
     require_writable(output)  # Before the long work.
     ready = prepared_workload(plan, home, observer)
     if plain_suffix(output) in FORMATS.keys() - {".json"}:
-        write_facete(ready.workload, read_tasks(ready.path), output)
+        write_facete(ready.workload, read_tasks(ready.path, open_own), output)
     else:
-        with write_whole(output) as copy, open_utf8(ready.path) as stream:
+        with write_whole(output) as copy, open_own(ready.path) as stream:
             copy.writelines(stream)
     return ready

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 
 from facetmark.errors import FacetmarkError
 from facetmark.wire import mocha
+from facetmark.wire.answering import Gatherer
 
 # Looking at the system's memory takes milliseconds, which a quick answer is spared.
 _FIRST_LOOK = 0.1
@@ -25,9 +26,14 @@ class Question:
     _asked: float = field(default_factory=time.monotonic)
     _most: int = 0
 
+    def __post_init__(self) -> None:
+        self._gatherer = Gatherer(self.id.__eq__, self.memory)
+
     def hear(self, message: bytes) -> None:
         with contextlib.suppress(mocha.MalformedMessage):
-            name, payload = mocha.decode_answer(message)
+            if (answer := self._gatherer.take(message)) is None:
+                return
+            name, payload, _ = answer
             if name == self.id:
                 self.answer = payload
             elif self.may_wait and (wait := mocha.decode_wait(name, payload)) and wait[0] == self.id:

@@ -50,7 +50,7 @@ class Stand(contextlib.ExitStack):
             self.enter_context(working_files(folder))
             supervisor = self.enter_context(supervised(deployment, settings.time_limit, self._observer))
             deployment.prestart_system()
-            deployment.start_system(_LARGEST_ANSWER)
+            deployment.start_system(_LARGEST_ANSWER if self._system.hobbit else 0)
             supervisor.await_system(Limit.of(settings.load_limit, f"It was not ready in {settings.load_limit:g} s."))
         self._supervisor = supervisor
         return supervisor

@@ -226,8 +226,17 @@ def test_fault(trial, cause, error, scores):
 
 
 @pytest.mark.thorough
+def test_an_answer_longer_than_the_broker_carries_arrives_in_pieces(trial):
+    with rabbitmq("max_message_size = 2000000") as (url, _):
+        trial.start("--broker", url, queries=[fault("pad 5000000"), fault("pad 40000000"), ITEMS])
+        experiment = trial.result(None)
+    assert statuses(experiment) == ["correct", "error", "correct"] and not experiment["warnings"]
+    assert "no right answer has over" in experiment["tasks"][1]["error"]
+
+
+@pytest.mark.thorough
 def test_a_broker_that_refuses_a_message_raises_its_alarm_or_goes_down_takes_the_blame(trial):
-    with rabbitmq("max_message_size = 2000000") as (url, server):
+    with rabbitmq("max_message_size = 500000") as (url, server):
         trial.start("--broker", url, queries=[fault("pad 3000000")])
         error = trial.result("failed")["error"]
         assert "max_message_size" in error and not error.startswith("The system failed")

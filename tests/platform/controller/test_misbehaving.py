@@ -17,9 +17,10 @@ def test_each_kind_of_wrong_answer_is_scored_as_by_hand(facetmark):
     assert experiment["restarts"] == 0
 
 
-def test_an_answer_beyond_the_wire_format_fails_only_its_task(facetmark):
+@pytest.mark.thorough
+def test_an_answer_of_gigabytes_fails_only_its_task(facetmark):
     (experiment,) = facetmark.run(*facetmark.shop(fault("overflow"), ITEMS), *SCRIPTED)
-    assert statuses(experiment) == ["error", "correct"] and "2 GiB" in experiment["tasks"][0]["error"]
+    assert statuses(experiment) == ["error", "correct"] and "2,147,483,648 bytes" in experiment["tasks"][0]["error"]
 
 
 def assert_hang_is_abandoned(facetmark, *flags):

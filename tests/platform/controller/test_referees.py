@@ -33,7 +33,7 @@ def test_jena_is_failed_on_nothing_and_as_a_referee_it_shows_oxigraphs_faults(fa
     assert list(wrong) == OXIGRAPHS_FAULTS and all(list(t["gold"]["dissent"]) == ["oxigraph"] for t in wrong.values())
     assert wrong["avg_times_vat"]["missing_sample"][0][0].startswith('"162.633333333333')
     assert jena["board"] == oxigraph["board"] != alone["board"]
-    assert len(list(facetmark.home.glob("cache/*.jsonl"))) == 2, "the referees' work is cached"
+    assert len(list(facetmark.home.glob("cache/*.jsonl.zst"))) == 2, "the referees' work is cached"
     assert "differ in tasks" in facetmark("results", "compare", alone["id"], jena["id"]).stdout
 
 

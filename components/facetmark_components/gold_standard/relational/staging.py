@@ -2,7 +2,6 @@
 
 import contextlib
 import shutil
-import sys
 import tempfile
 import time
 from collections.abc import Iterator
@@ -10,12 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
+from facetmark.files.packing import packed
 from facetmark.machine import locked_folder
-
-if sys.version_info >= (3, 14):
-    from compression import zstd
-else:
-    from backports import zstd
 
 _TAB, _NEWLINE, _SPACE = b"\t\n "
 _TIME_TO_LOCK = 60
@@ -32,7 +27,7 @@ class Staging(contextlib.ExitStack):
 
     def add(self, lines: bytes) -> None:
         self._longest = max(self._longest, len(lines) + 1)
-        self._file.write(zstd.compress(lines, 1))
+        self._file.write(packed(lines))
 
     def scan(self, **columns: str) -> str:
         """SQL that reads the lines once."""

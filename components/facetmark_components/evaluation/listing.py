@@ -1,0 +1,41 @@
+"""Shows that an answer is exactly a long list of IRIs, without making an object of each row.
+
+Stores write every row of such a list alike. So an answer is a head, the IRIs with one gap between each two, and a tail.
+The usual reader vouches for those three on a few IRIs. Whatever does not fit is left to it as a whole.
+"""
+
+import re
+
+from facetmark.rdf.answers import UnreadableAnswer, read_answer
+from facetmark.workload.file import IRI_GAP, Stored
+
+_VALUE = re.compile(rb'"value"\s*:\s*"([^"\\]*)"')
+_LONGEST_FRAME = 1 << 16
+_PROBES = ((b"a:1", b"a:2"), (b"b:1", b"b:2", b"b:3"))
+
+
+def lists_exactly(payload: bytes, gold: Stored) -> bool:
+    """False proves nothing."""
+    first = _VALUE.search(payload, 0, _LONGEST_FRAME)
+    second = first and _VALUE.search(payload, first.end(), 2 * _LONGEST_FRAME)
+    *_, last = None, *_VALUE.finditer(payload, max(len(payload) - 4096, 0))
+    if not (first and second and last) or last.start() < second.start():
+        return False
+    start, end = first.start(1), last.end(1)
+    head, gap, tail = payload[:start], payload[first.end(1) : second.start(1)], payload[end:]
+    if end - start != len(gold.iris) + (gold.size - 1) * (len(gap) - len(IRI_GAP)):
+        return False
+    if not all(_reads_as(head + gap.join(iris) + tail, iris, gold) for iris in _PROBES):
+        return False
+    if payload.startswith(gold.iris.replace(IRI_GAP, gap), start):
+        return True
+    wanted, given = set(gold.iris.split(IRI_GAP)), payload[start:end].split(gap)
+    return len(given) == len(wanted) == gold.size and wanted == set(given)
+
+
+def _reads_as(payload: bytes, iris: tuple[bytes, ...], gold: Stored) -> bool:
+    try:
+        rows = read_answer(payload, gold.outline.expected.variables).rows
+    except UnreadableAnswer:
+        return False
+    return rows == [(f"<{iri.decode()}>",) for iri in iris]
