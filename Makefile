@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check $(PIP_FLAGS)
 
-BENCHMARKS := startup generator rdf_xml overhead endpoint engine linear interface explore portal preparing browser pages explain containers contestants large scale huge
+BENCHMARKS := startup generator rdf_xml overhead endpoint engine linear interface explore portal preparing browser pages explain containers first_score contestants large scale huge
 COMPARED := --system oxigraph --system facet-engine --system facet-index
 
 # An experiment starts six Python processes, and each would compile every module again.

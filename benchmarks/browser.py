@@ -13,6 +13,7 @@ import uvicorn
 
 from benchmarks.report import heading, seconds, target
 from facetmark.browsing.source import Source
+from facetmark.files.reading import whole_lines
 from facetmark_platform.browser.opening import open_data, open_scenarios
 from facetmark_platform.browser.web import browser_app
 from facetmark_platform.cli.output import ProgressDisplay
@@ -42,7 +43,7 @@ def main():
     with tempfile.TemporaryDirectory() as folder, ProgressDisplay() as display:
         home = Home(Path(folder))
         scenarios, (source, _) = open_scenarios("transport", plan, home, display), open_data(plan, home, display, None)
-        oxigraph = Source(OxigraphBackend(store_of(next(home.cache.glob("*.nt")).read_bytes())))
+        oxigraph = Source(OxigraphBackend(store_of(b"".join(whole_lines(next(home.cache.glob("*.nt.zst")), 1 << 20)))))
     oxigraph.texts, oxigraph.superclasses = source.texts, source.superclasses
     clicks = [f"/scenario?scenario={n}&step={step + 1}" for n, stops in scenarios.items() for step in range(len(stops))]
 

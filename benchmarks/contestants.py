@@ -1,50 +1,81 @@
-"""Through the whole platform at 1 M triples, `facet-engine` has ten times the correct QpS of the best SPARQL store.
+"""Through the whole platform at 1 M triples, `facet-engine` is far ahead of every store, and never behind Oxigraph.
 
-And with a cached workload, a whole run takes at most 1.15 times what Oxigraph spends loading and answering.
-Arguments name the stores to run besides Oxigraph.
+Times are compared on the tasks, or the pages, that every system gets right. Arguments name the workloads to run.
 """
 
+import statistics
 import sys
 import tempfile
 import time
+from collections import defaultdict
 from functools import partial
 from pathlib import Path
 
 from benchmarks.report import heading, target
 from tests.support.command import Command
 
-STORES = ("oxigraph", "virtuoso", "jena")
+#: With each one's timeout. The last two hang on dozens of tasks, which would take an hour at 60 s.
+STORES = {"maplib": 60, "virtuoso": 60, "sparq": 2, "fluree": 2}
+AT_LEAST = {"transport": 15, "portal": 10}
+ROUNDS = 3
 
 
-def main(*names):
-    met = True
-    for workload in ("transport", "explore"):
-        heading(f"The {workload} workload at 1 M triples")
-        with tempfile.TemporaryDirectory() as folder:
-            run = partial(Command(Path(folder)).run, "--triples", "1M", "--workload", workload, timeout=7200)
-            engine, forgetful = run("--system", "facet-engine", "--sweep", "reuse=true,false")
-            start = time.perf_counter()
-            stores = run("--system", STORES[0])
-            whole = time.perf_counter() - start
-            stores += [experiment for name in names or STORES[1:] for experiment in run("--system", name)]
-        if workload == "transport":
-            own = stores[0]["load_seconds"] + sum(task["seconds"] for task in stores[0]["tasks"])
-            met &= target(
-                f"a run with a cached workload, {whole:.1f} s / Oxigraph's {own:.1f} s", whole / own, at_most=1.15
-            )
-        for experiment in (*stores, engine, forgetful):
-            total = experiment["kpis"]["total"]
-            figures = "correct QpS {correct_qps:.3g}, QpS {qps:.3g}, {failed} failed of {tasks}".format(**total)
-            print(f"  {experiment['system']}: {figures}")
-        gains = (
-            f"{number}: {groups['total']['qps'] / forgetful['kpis']['chokepoints'][number]['total']['qps']:.1f}"
-            for number, groups in engine["kpis"]["chokepoints"].items()
-        )
-        print(f"  QpS with reuse / without, by choke point: {', '.join(gains)}")
-        best = max(store["kpis"]["total"]["correct_qps"] for store in stores)
-        met &= target("F1", engine["kpis"]["retrieval"]["f1"], at_least=1)
-        met &= target("facet-engine / best store", engine["kpis"]["total"]["correct_qps"] / best, at_least=10)
+def right_times(experiments):
+    """The median seconds of each task or page that is right in every round."""
+    times, failed = defaultdict(list), set()
+    for experiment in experiments:
+        seconds = {}
+        for task in experiment["tasks"]:
+            unit = (task["scenario"], task["step"]) if task["part"] else task["id"]
+            seconds[unit] = task["page_seconds"] if task["part"] else task["seconds"]
+            failed |= {unit} if task["status"] != "correct" else set()
+        for unit, taken in seconds.items():
+            times[unit].append(taken)
+    return {unit: statistics.median(taken) for unit, taken in times.items() if unit not in failed}
+
+
+def compare(workload, command):
+    heading(f"The {workload} workload at 1 M triples")
+    run = partial(command.run, "--triples", "1M", "--workload", workload, timeout=7200)
+    results = {"facet-engine": run("--system", "facet-engine", "--repeat", ROUNDS)}
+    rounds, start = ROUNDS if workload == "transport" else 1, time.perf_counter()
+    results["oxigraph"] = run("--system", "oxigraph", "--repeat", rounds)
+    whole = time.perf_counter() - start
+    for name, timeout in STORES.items() if workload in AT_LEAST else ():
+        results[name] = run("--system", name, "--timeout", timeout, "--max-crashes", 100)
+
+    times = {name: right_times(experiments) for name, experiments in results.items()}
+    shared = set.intersection(*map(set, times.values()))
+    means = {name: statistics.geometric_mean(own[unit] for unit in shared) for name, own in times.items()}
+    totals = {name: [experiment["kpis"]["total"] for experiment in own] for name, own in results.items()}
+    rates = {name: statistics.median(total["correct_qps"] for total in own) for name, own in totals.items()}
+    print(f"  all get {len(shared)} of {len(times['facet-engine'])} right")
+    for name, (total, *_) in totals.items():
+        failed = f"{total['failed']} of {total['tasks']} tasks failed"
+        print(f"  {name}: {means[name] * 1e3:.2f} ms on those, correct QpS {rates[name]:.3g}, {failed}")
+    ours, our_rate = means.pop("facet-engine"), rates.pop("facet-engine")
+    met = target("facet-engine's failed tasks", sum(total["failed"] for total in totals["facet-engine"]), at_most=0)
+    met &= target("correct QpS, facet-engine / best store", our_rate / max(rates.values()), at_least=10)
+    if workload in AT_LEAST:
+        fastest = min(means, key=means.get)
+        met &= target(f"time, {fastest} / facet-engine", means[fastest] / ours, at_least=AT_LEAST[workload])
+    if workload == "transport":
+        pairs = {task: (times["facet-engine"][task], theirs) for task, theirs in times["oxigraph"].items()}
+        slower = {task: pair for task, pair in pairs.items() if pair[0] > max(1.2 * pair[1], pair[1] + 0.0005)}
+        for task, pair in slower.items():
+            print(f"  {task}: {pair[0] * 1e3:.2f} ms, and Oxigraph {pair[1] * 1e3:.2f} ms")
+        met &= target("tasks slower than Oxigraph by a fifth and 0.5 ms", len(slower), at_most=0)
+        own = sum(each["load_seconds"] + sum(task["seconds"] for task in each["tasks"]) for each in results["oxigraph"])
+        met &= target(f"runs with a cached workload, {whole:.1f} s / Oxigraph's {own:.1f} s", whole / own, at_most=1.15)
     return met
+
+
+def main(*workloads):
+    with tempfile.TemporaryDirectory() as folder:
+        command = Command(Path(folder))
+        for name in ("sparq", "fluree"):
+            command("systems", "install", name)
+        return min([compare(workload, command) for workload in workloads or (*AT_LEAST, "explore")])
 
 
 if __name__ == "__main__":

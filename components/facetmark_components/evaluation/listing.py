@@ -10,12 +10,30 @@ from facetmark.rdf.answers import UnreadableAnswer, read_answer
 from facetmark.workload.file import IRI_GAP, Stored
 
 _VALUE = re.compile(rb'"value"\s*:\s*"([^"\\]*)"')
-_LONGEST_FRAME = 1 << 16
+_LONGEST_FRAME, _BLOCK = 1 << 16, 1 << 17
 _PROBES = ((b"a:1", b"a:2"), (b"b:1", b"b:2", b"b:3"))
 
 
 def lists_exactly(payload: bytes, gold: Stored) -> bool:
     """False proves nothing."""
+    return _is_list(payload, gold) or (b"}" not in gold.iris and _is_list(_without_padding(payload), gold))
+
+
+def _without_padding(payload: bytes) -> bytes:
+    """Nothing, unless all spaces stand before a `}`. No string that matters holds that."""
+    if b" " not in payload:
+        return b""
+    import numpy as np  # Only here, so that evaluation starts quickly.
+
+    text = np.frombuffer(payload, np.uint8)
+    for start in range(0, len(text), _BLOCK):
+        is_space, is_brace = (text[start : start + _BLOCK + 1] == code for code in b" }")
+        if np.count_nonzero(is_space[:-1] > (is_space | is_brace)[1:]):
+            return b""
+    return payload.translate(None, b" ")
+
+
+def _is_list(payload: bytes, gold: Stored) -> bool:
     first = _VALUE.search(payload, 0, _LONGEST_FRAME)
     second = first and _VALUE.search(payload, first.end(), 2 * _LONGEST_FRAME)
     *_, last = None, *_VALUE.finditer(payload, max(len(payload) - 4096, 0))

@@ -7,8 +7,8 @@ from functools import lru_cache
 
 import orjson
 
-from facetmark.facets.codec import query_from_json, request_from_json
-from facetmark.facets.constraints import Constraint
+from facetmark.facets.codec import path_from_json, query_from_json, request_from_json
+from facetmark.facets.constraints import Bound, Constraint, Range
 from facetmark.facets.query import FacetedQuery
 from facetmark.facets.requests import Request
 from facetmark.rdf.answers import Answer, write_answer
@@ -42,7 +42,11 @@ def read_request(request: bytes) -> Request:
 
 @lru_cache(maxsize=1024)
 def _constraints(constraint: bytes) -> tuple[Constraint, ...]:
-    return query_from_json({"base": None, "focus": [], "where": [orjson.loads(constraint)]}).constraints
+    document = orjson.loads(constraint)
+    if document["op"] == "range":  # The commonest new one. Spelling its bounds again would take longer than answering.
+        low, high = (document.get(side) and Bound(**document[side]) for side in ("low", "high"))
+        return (Range(path_from_json(document["path"]), low, high),)
+    return query_from_json({"base": None, "focus": [], "where": [document]}).constraints
 
 
 @lru_cache(maxsize=1024)

@@ -2,7 +2,8 @@
 
 import threading
 from collections import OrderedDict
-from collections.abc import Hashable
+from collections.abc import Callable, Hashable
+from typing import Any, TypeVar
 
 from facetmark.containment.homomorphism import is_contained
 from facetmark.engine.ids import Ids
@@ -10,9 +11,11 @@ from facetmark.engine.memory import Memory
 from facetmark.facets.query import FacetedQuery
 from facetmark.facets.shapes import shape_of
 
+T = TypeVar("T")
+
 #: A generous guess at what a key and an array take besides the ids.
 _OVERHEAD = 2048
-_RECENT_STATES = 8
+_RECENT_STATES, _RECENT_PLANS = 8, 64
 # Below this many ids to start from, evaluating afresh takes less time than the homomorphism test.
 _WORTH_A_TEST = 300_000
 
@@ -28,6 +31,7 @@ class Reuse(Memory):
         self._kept: OrderedDict[Hashable, Ids] = OrderedDict()
         #: The latest of those that are kept.
         self._states: dict[FacetedQuery, Ids] = {}
+        self._plans: dict[Hashable, Any] = {}
         self._lock = threading.Lock()
 
     def recall(self, key: Hashable) -> Ids | None:
@@ -48,6 +52,16 @@ class Reuse(Memory):
                     self.bytes -= forgotten.nbytes + _OVERHEAD
                     if isinstance(oldest, FacetedQuery):
                         self._states.pop(oldest, None)
+
+    def plan(self, key: Hashable, make: Callable[[], T]) -> T:
+        found: T | None = self._plans.get(key)
+        if found is None:
+            found = make()
+            with self._lock:
+                self._plans[key] = found
+                if len(self._plans) > _RECENT_PLANS:
+                    del self._plans[next(iter(self._plans))]
+        return found
 
     def superset(self, query: FacetedQuery, fewer_than: float) -> Ids | None:
         with self._lock:

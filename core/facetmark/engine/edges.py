@@ -38,6 +38,10 @@ class Edges:
         """Marks the ids that have an edge."""
         return self._slots(ids) >= 0
 
+    def single_target(self, ids: Ids) -> Ids:
+        """Of functional edges: each id's target, or -1."""
+        return self._slots(ids)
+
     def single_targets(self, ids: Ids) -> tuple[Ids, Ids]:
         """Of functional edges: the ids that have one, and their targets."""
         targets = self._slots(ids)

@@ -4,8 +4,10 @@ Aggregates, keywords, disjunctions and negations are answered first, from the in
 node must be in or out of. So no disjunction is ever multiplied out (Sherkhonov et al., Algorithm 1).
 """
 
+from collections import defaultdict
 from collections.abc import Hashable, Iterable
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -13,6 +15,7 @@ from facetmark.engine.aggregates import meeting
 from facetmark.engine.graph import Graph
 from facetmark.engine.ids import Ids, distinct
 from facetmark.engine.joins import solutions
+from facetmark.engine.semijoin import Branch, branch, matches
 from facetmark.engine.tree import Node, Tree
 from facetmark.facets.base import BasePattern
 from facetmark.facets.constraints import (
@@ -46,8 +49,7 @@ def encode(graph: Graph, query: FacetedQuery, *also: FacetPath) -> Tree:
         root.allow(graph.matching(query.base, all_known=not root.links), universe)
         root.origins.append(query.base)
     elif query.base is not None:
-        chosen = tree.link(root, Step(TYPE))
-        chosen.allowed, chosen.origins = graph.dictionary.ids([f"<{query.base}>"]), [query.base]
+        _require_class(tree, query.base)
     elif all(steps[0].backward for steps in tree.nodes if steps):
         root.allow(graph.subjects, universe)
         root.origins.append(None)
@@ -60,13 +62,51 @@ def encode(graph: Graph, query: FacetedQuery, *also: FacetPath) -> Tree:
 
 def matching_values(graph: Graph, query: FacetedQuery) -> Ids:
     """A state that is remembered is not even encoded, nor is one that only adds "has this facet" to such a state."""
-    if graph.memory.is_on and not len(graph.made_up):
-        for new in (None, *(c for c in query.constraints if isinstance(c, Exists) and _is_direct(c, query))):
-            without = _changed(query, tuple(c for c in query.constraints if c is not new)) if new else query
-            earlier = _as_remembered(without, ())
-            if earlier and (ids := graph.memory.recall(earlier)) is not None:
-                return ids.compress(graph.edges(*new.path.steps[-1][:2]).has(ids)) if new else ids
+    if graph.memory.is_on and not len(graph.made_up) and (state := _as_remembered(query, ())):
+        if (ids := graph.memory.recall(state)) is not None:
+            return ids
+        for new in [c for c in query.constraints if isinstance(c, Exists) and _is_direct(c, query)]:
+            earlier = _as_remembered(_changed(query, tuple(c for c in query.constraints if c is not new)), ())
+            if (ids := graph.memory.recall(earlier)) is not None:
+                return ids.compress(graph.edges(*new.path.steps[-1][:2]).has(ids))
+        if isinstance(query.base, str):
+            return _from_planned_branches(graph, state, query.base)
     return solutions(encode(graph, query), query.focus)[0]
+
+
+def _from_planned_branches(graph: Graph, query: FacetedQuery, base: str) -> Ids:
+    """Only the way from the root to the focus is encoded afresh. A click leaves most that branches off it as it was."""
+    way, tree = query.focus.steps, Tree(graph, query)
+    focus, groups = tree.node(way), defaultdict[tuple[Step, ...], list[Constraint]](list)
+    for constraint in query.constraints:
+        steps, length = constraint.path.steps, 1
+        while length <= len(steps) and steps[:length] == way[:length]:
+            length += 1
+        if length > len(steps):
+            _constrain(tree, [constraint])
+        else:
+            groups[steps[:length]].append(constraint)
+    planned = {tree.node(()): [graph.memory.plan(base, lambda: _class_branch(graph, base))]}
+    for steps, group in groups.items():
+        ready = graph.memory.plan((steps, *group), partial(_branch_off, graph, steps, group))
+        planned.setdefault(tree.node(steps[:-1]), []).append(ready)
+    return matches(tree, focus, planned)
+
+
+def _branch_off(graph: Graph, steps: tuple[Step, ...], constraints: list[Constraint]) -> Branch:
+    parent = branch_tree(graph, constraints).node(steps[:-1])
+    return branch(parent.links[-1], parent, graph)
+
+
+def _class_branch(graph: Graph, name: str) -> Branch:
+    tree = Tree(graph, None)
+    _require_class(tree, name)
+    return branch(tree.node(()).links[0], tree.node(()), graph)
+
+
+def _require_class(tree: Tree, name: str) -> None:
+    chosen = tree.link(tree.node(()), Step(TYPE))
+    chosen.allowed, chosen.origins = tree.graph.dictionary.ids([f"<{name}>"]), [name]
 
 
 def _is_direct(exists: Exists, query: FacetedQuery) -> bool:
@@ -75,7 +115,7 @@ def _is_direct(exists: Exists, query: FacetedQuery) -> bool:
 
 def _as_remembered(query: FacetedQuery, also: Iterable[FacetPath]) -> FacetedQuery | None:
     """One spelling for a tree, wherever its focus is. Semi-joins do not see comparisons of two paths."""
-    if any(isinstance(constraint, Compares) for constraint in query.constraints):
+    if Compares in map(type, query.constraints):
         return None
     loose = {p for p in (query.focus, *also) if p.steps and not any(c.path.starts_with(p) for c in query.constraints)}
     return _changed(query, (*query.constraints, *map(Exists, sorted(loose)))) if loose else query
@@ -128,20 +168,20 @@ def _decided(graph: Graph, constraint: Aggregate | Keyword | AnyOf | NoneOf) -> 
         assert every.allowed is not None, "there is a word"
         ids = every.allowed
     else:
-        ids = distinct(np.concatenate([_roots(graph, branch) for branch in constraint.branches]))
+        ids = distinct(np.concatenate([_roots(graph, each) for each in constraint.branches]))
     graph.memory.keep(key, ids)
     return ids
 
 
-def branch_tree(graph: Graph, branch: Iterable[Constraint]) -> Tree:
+def branch_tree(graph: Graph, constraints: Iterable[Constraint]) -> Tree:
     """Its root may be any term."""
     tree = Tree(graph, None)
-    _constrain(tree, branch)
+    _constrain(tree, constraints)
     return tree
 
 
-def _roots(graph: Graph, branch: Iterable[Constraint]) -> Ids:
-    tree = branch_tree(graph, branch)
+def _roots(graph: Graph, constraints: Iterable[Constraint]) -> Ids:
+    tree = branch_tree(graph, constraints)
     root = tree.node(())
     if not root.links and root.allowed is None:
         root.allowed = np.arange(graph.dictionary.size, dtype=np.int32)

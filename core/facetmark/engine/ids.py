@@ -53,7 +53,7 @@ def tally(ids: Ids) -> tuple[Ids, Ids]:
 
 
 def members(ids: Ids, allowed: Ids, universe: int) -> Mask:
-    """Marks the ids that are among the allowed ones. All are below `universe`."""
+    """Marks the ids that are among the allowed ones. All are below `universe`, and -1 is an id like the others."""
     if len(allowed) == 1:
         equal: Mask = ids == allowed[0]
         return equal
@@ -62,7 +62,7 @@ def members(ids: Ids, allowed: Ids, universe: int) -> Mask:
         ordered.sort()
         found: Mask = ordered.take(ordered.searchsorted(ids), mode="clip") == ids
         return found
-    table = np.zeros(universe, np.bool_)
+    table = np.zeros(universe + 1, np.bool_)
     table[allowed] = True
     return table.take(ids)
 

@@ -5,7 +5,6 @@ N-Triples escapes are JSON's too. So the terms are joined as they are, and then 
 
 import numpy as np
 import orjson
-from numpy.typing import NDArray
 
 from facetmark.engine.dictionary import Dictionary
 from facetmark.engine.ids import Ids
@@ -15,11 +14,13 @@ _BRACKETS = bytes.maketrans(b"<>", b'""')
 _HIDDEN = str.maketrans({"<": "\\u003c", ">": "\\u003e"})
 # This many rows stay in the processor's cache from joining to replacing.
 _ROWS_PER_BLOCK = 2048
-_FEWEST_CELLS, _CELLS_PER_BLOCK, _WIDEST = 400, 4096, 256
+_WIDEST, _FEWEST_CELLS = 48, 150
 
 
 def results_json(dictionary: Dictionary, variables: tuple[str, ...], terms: list[Ids], counts: Ids | None) -> bytes:
     size = len(terms[0]) if terms else 1
+    if size <= _ROWS_PER_BLOCK:
+        return b"%s%s]}}" % (_head(variables), _block(dictionary, variables, terms, counts).removesuffix(b","))
     blocks = [
         _block(dictionary, variables, [ids[rows] for ids in terms], None if counts is None else counts[rows])
         for rows in (slice(start, start + _ROWS_PER_BLOCK) for start in range(0, size, _ROWS_PER_BLOCK))
@@ -29,46 +30,38 @@ def results_json(dictionary: Dictionary, variables: tuple[str, ...], terms: list
 
 
 class IriCells:
-    """Every IRI in one array of bytes. A long list of them is then written by a few copies from array to array."""
+    """Every IRI in quotes, padded with spaces to one width. Long lists of them are then copied as one array."""
 
     def __init__(self, dictionary: Dictionary) -> None:
         self._first, self._end = dictionary.iri_span
-        self._text, ends = bytearray(), [np.zeros(1, np.int64)]
-        for start in range(self._first, self._end, 1 << 16):
-            iris = "".join(dictionary.texts(np.arange(start, min(start + (1 << 16), self._end)))).encode()
-            ends.append(np.flatnonzero(np.frombuffer(iris, np.uint8) == ord(">")) + len(self._text) + 1)
-            self._text += iris
-        self._text += bytes(_WIDEST)
-        bounds = np.concatenate(ends)
-        self._starts, self._sizes = bounds[:-1] + 1, np.minimum(np.diff(bounds) - 2, _WIDEST + 1).astype(np.int16)
+        self._cells = np.full((self._end - self._first, _WIDEST), ord(" "), np.uint8)
+        self._widths = np.zeros(len(self._cells), np.uint8)
+        for start in range(0, len(self._cells), 1 << 16):
+            ids = np.arange(start, min(start + (1 << 16), len(self._cells)))
+            texts = "\n".join(dictionary.texts(ids + self._first)).encode().translate(_BRACKETS).split(b"\n")
+            self._widths[ids] = [min(len(text), _WIDEST + 1) for text in texts]
+            padded = b"".join([text[:_WIDEST].ljust(_WIDEST) for text in texts])
+            self._cells[ids] = np.frombuffer(padded, np.uint8).reshape(-1, _WIDEST)
 
     def results_json(self, variable: str, ids: Ids) -> memoryview | None:
-        """Of one ascending column. None unless it is long, and all of IRIs of about one length."""
+        """Of one ascending column. None unless it is long, and all of IRIs that fit."""
         if len(ids) < _FEWEST_CELLS or ids[0] < self._first or ids[-1] >= self._end:
             return None
-        opening, closing = _opening(0, variable, "uri").encode() + b'"', b'"}}'
-        head, gap, tail = _head((variable,)) + opening, closing + b"," + opening, closing + b"]}}"
         places = ids - self._first
-        starts, sizes = self._starts.take(places), self._sizes.take(places)
-        if (width := int(sizes.max())) > min(int(sizes.min()) + len(gap), _WIDEST):
+        if (width := int(self._widths.take(places).max())) > _WIDEST:
             return None
-        # Each IRI is copied with what follows it, up to the widest. The gap then covers that.
-        ends = np.add(sizes, len(gap), dtype=np.int64)
-        ends[0] += len(head) - len(gap)
-        ends.cumsum(out=ends)
-        whole = np.empty(ends[-1] + len(gap), np.uint8).data
-        source, cells, gaps = _windows(self._text, width), _windows(whole, width), _windows(whole, len(gap))
-        for rows in (slice(start, start + _CELLS_PER_BLOCK) for start in range(0, len(ids), _CELLS_PER_BLOCK)):
-            cells[ends[rows] - sizes[rows]] = source[starts[rows]]
-            gaps[ends[rows]] = np.void(gap)
-        whole = whole[: ends[-1] + len(tail)]
-        whole[: len(head)], whole[-len(tail) :] = head, tail
-        return whole
-
-
-def _windows(text: bytearray | memoryview, width: int) -> NDArray[np.void]:
-    """At each place, the bytes from there on as one element."""
-    return np.ndarray((len(text) - width + 1,), f"V{width}", text, strides=(1,))
+        head, opening = _head((variable,)), _opening(0, variable, "uri").encode()
+        row = opening + b" " * width + b"}},"
+        whole = np.empty(len(head) + len(row) * len(ids) + 2, np.uint8)
+        rows = whole[len(head) : -2].reshape(-1, len(row))
+        block = np.tile(np.frombuffer(row, np.uint8), (min(len(ids), _ROWS_PER_BLOCK), 1))
+        gaps = block[:, len(opening) : len(opening) + width].view(f"V{width}")[:, 0]
+        for first in range(0, len(ids), _ROWS_PER_BLOCK):
+            cells = self._cells.take(places[first : first + _ROWS_PER_BLOCK], axis=0)
+            gaps[: len(cells)] = cells[:, :width].view(f"V{width}")[:, 0]
+            rows[first : first + _ROWS_PER_BLOCK] = block[: len(cells)]
+        whole.data[: len(head)], whole.data[-3:] = head, b"]}}"
+        return whole.data
 
 
 def _head(variables: tuple[str, ...]) -> bytes:
@@ -81,11 +74,11 @@ def _block(dictionary: Dictionary, variables: tuple[str, ...], terms: list[Ids],
     pieces, has_literals = ["}},"] * (size * width), False
     for column, ids in enumerate(terms):
         is_iri, texts = (ids >= first_iri) & (ids < first_ordered), dictionary.texts(ids)
-        as_literal, as_iri = (_opening(column, variables[column], kind) for kind in ("literal", "uri"))
-        if is_iri.all():
+        as_iri = _opening(column, variables[column], "uri")
+        if np.count_nonzero(is_iri) == size:
             pieces[2 * column :: width] = [as_iri] * size
         else:
-            has_literals = True
+            has_literals, as_literal = True, _opening(column, variables[column], "literal")
             pieces[2 * column :: width] = np.array([as_literal, as_iri], object).take(is_iri.view(np.int8)).tolist()
             for place in np.flatnonzero(ids < first_iri).tolist():
                 texts[place] = _free_text(texts[place])

@@ -7,8 +7,9 @@ the candidates found so far downwards. They cannot change the result.
 
 from __future__ import annotations
 
-from collections.abc import Hashable
-from operator import attrgetter
+from collections.abc import Hashable, Mapping
+from functools import reduce
+from operator import and_, attrgetter
 
 import numpy as np
 
@@ -21,34 +22,46 @@ from facetmark.engine.tree import Link, Node, Tree
 _PROBE_ADVANTAGE = 2
 # Up to this many look-ups, their order does not matter to the processor's cache.
 _CACHED = 50_000
-_SIZE, _KEY = attrgetter("size"), attrgetter("key")
+# Up to this many ids, an operation on them costs the same however many they are. So it pays to take the fewest steps.
+_FEW = 1000
+_SIZE, _KEY, _IS_FUNCTIONAL = map(attrgetter, ("size", "key", "is_functional"))
+
+#: For some nodes, further branches that are not in the tree.
+Planned = Mapping[Node, list["Branch"]]
+_NONE_PLANNED: Planned = {}
 
 
-def matches(tree: Tree, node: Node) -> Ids:
+def matches(tree: Tree, node: Node, planned: Planned = _NONE_PLANNED) -> Ids:
     """The ids that the node takes in some solution of the whole tree, in ascending order."""
     graph = tree.graph
     if tree.query is None or node.path is None:
-        return ascending(_Subtree(node, None, graph).select())
+        return ascending(_Subtree(node, None, graph, planned).select())
     state = tree.query if node.path == tree.query.focus else tree.query.focus_on(node.path)
     if (ids := graph.memory.recall(state)) is None:
-        whole = _Subtree(node, None, graph)
+        whole = _Subtree(node, None, graph, planned)
         earlier = graph.memory.superset(state, (whole.size or 0) / _PROBE_ADVANTAGE)
         ids = ascending(whole.select() if earlier is None else whole.among(earlier))
         graph.memory.keep(state, ids)
     return ids
 
 
+def branch(link: Link, parent: Node, graph: Graph, planned: Planned = _NONE_PLANNED) -> Branch:
+    return (_Reach if link.repeats else Branch)(link, parent, graph, planned)
+
+
 class _Subtree:
     """A node with everything on its far side from `parent`."""
 
-    def __init__(self, node: Node, parent: Node | None, graph: Graph) -> None:
+    def __init__(self, node: Node, parent: Node | None, graph: Graph, planned: Planned) -> None:
         self.node = node
         self.universe = graph.dictionary.size
-        self.branches = [
-            (_Reach if link.repeats else _Branch)(link, node, graph) for link in node.links if link.to is not parent
-        ]
+        self.branches = [branch(link, node, graph, planned) for link in node.links if link.to is not parent]
+        for ready in planned.get(node, ()):
+            ready.recall()
+            self.branches.append(ready)
         #: How many ids `select` has to start from, at a guess; None if the subtree offers none.
         self.size: float | None = None if node.allowed is None else len(node.allowed)
+        self._is_functional = all(map(_IS_FUNCTIONAL, self.branches))
         if self.branches:
             self.branches.sort(key=_SIZE)
             self.size = self.branches[0].size if self.size is None else min(self.size, self.branches[0].size)
@@ -71,6 +84,9 @@ class _Subtree:
         """Marks the ids that satisfy the subtree. They may repeat."""
         if not self.branches:
             return self.node.passes(ids, self.universe)
+        if len(ids) <= _FEW and self._is_functional:
+            marks = [each.holds(ids) for each in self.branches]
+            return reduce(and_, marks if self.node.is_free else [*marks, self.node.passes(ids, self.universe)])
         if self.size is not None and self.size < len(ids):
             return members(ids, self.select(), self.universe)
         return members(ids, self.among(distinct(ids)), self.universe)
@@ -79,19 +95,19 @@ class _Subtree:
         return ids if self.node.is_free else where(ids, self.node.passes(ids, self.universe))
 
     @staticmethod
-    def _through(ids: Ids, branches: list[_Branch]) -> Ids:
-        for branch in branches:
+    def _through(ids: Ids, branches: list[Branch]) -> Ids:
+        for each in branches:
             if len(ids):
-                ids = branch.keep(ids)
+                ids = each.keep(ids)
         return ids
 
 
-class _Branch:
+class Branch:
     """The condition that a node has an edge to something that satisfies a subtree."""
 
-    def __init__(self, link: Link, parent: Node, graph: Graph) -> None:
+    def __init__(self, link: Link, parent: Node, graph: Graph, planned: Planned) -> None:
         self._out, self._back, self._memory = link.out, link.back, graph.memory
-        self._below = below = _Subtree(link.to, parent, graph)
+        self._below = below = _Subtree(link.to, parent, graph, planned)
         #: Equal for branches that the same ids satisfy.
         self.key: Hashable = graph.memory.is_on and (
             *link.step[:2],
@@ -107,14 +123,24 @@ class _Branch:
             elif link.to.allowed is not None and len(link.to.allowed) == 1:
                 self._reached = link.back.targets_of(below.select())
         self._is_slice = self._reached is not None
-        if self.key and not self._is_slice and not self._is_free:
-            self._reached = self._memory.recall(self.key)
+        self.is_functional = link.out.functional and not link.repeats
         #: How many edges lead to a match, at a guess.
         self.size: float = len(link.out.targets)
+        if below.size is not None and below.size < len(link.back.sources):
+            self.size *= below.size / len(link.back.sources)
+        self.recall()
+
+    def recall(self) -> None:
+        """Takes up what an earlier request has found."""
+        if self._reached is None and self.key and not self._is_free:
+            self._reached = self._memory.recall(self.key)
         if self._reached is not None:
             self.size = len(self._reached)
-        elif below.size is not None and below.size < len(link.back.sources):
-            self.size *= below.size / len(link.back.sources)
+
+    def holds(self, ids: Ids) -> Mask:
+        """Along functional edges. The ids may repeat, and -1 stands for none."""
+        targets = self._out.single_target(ids)
+        return targets >= 0 if self._is_free else (targets >= 0) & self._below.holds(targets)
 
     def select(self) -> Ids:
         """All distinct ids that satisfy the branch."""
@@ -128,6 +154,8 @@ class _Branch:
         """Those of the distinct ids that satisfy the branch."""
         if self._is_free:
             return where(ids, self._out.has(ids))
+        if self.is_functional and len(ids) <= _FEW:
+            return ids.compress(self.holds(ids))
         if self._out.functional and len(ids) == len(self._out.sources) and np.array_equal(ids, self._out.sources):
             # As for a whole class: every edge counts, and no look-up is needed to find them.
             return self.select() if self._reached is not None else ids.compress(self._below.holds(self._out.targets))
@@ -159,11 +187,11 @@ class _Branch:
         return self._back.targets_of(ends)
 
 
-class _Reach(_Branch):
+class _Reach(Branch):
     """The same over one or more edges. It is always crossed from the far end, in one search."""
 
-    def __init__(self, link: Link, parent: Node, graph: Graph) -> None:
-        super().__init__(link, parent, graph)
+    def __init__(self, link: Link, parent: Node, graph: Graph, planned: Planned) -> None:
+        super().__init__(link, parent, graph, planned)
         if self._is_slice:
             self._reached, self._is_slice = self._memory.recall(self.key), False
 

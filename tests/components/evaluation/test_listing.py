@@ -43,6 +43,10 @@ def test_a_right_list_is_known_in_any_layout_and_order(gold, style, order):
     assert gold.size == 400 and lists_exactly(answer(IRIS[::order], **style), gold)
 
 
+def test_values_may_be_padded_to_one_width(gold):
+    assert lists_exactly(answer(IRIS, separators=(",", ":")).replace(b'7"}', b'7"   }'), gold)
+
+
 @pytest.mark.parametrize(
     "payload",
     [
@@ -61,8 +65,10 @@ def test_a_right_list_is_known_in_any_layout_and_order(gold, style, order):
         answer(IRIS).replace(b"}}, {", b"}  , "),
         answer(IRIS).replace(b"}}, {", b"}}, {}, {"),
         b"",
+        answer(IRIS, separators=(",", ":")).replace(b'/7"', b'/7 "'),
+        answer(IRIS, separators=(",", ":")).replace(b'"uri"', b'"u ri"'),
     ],
-    ids=range(15),
+    ids=range(17),
 )
 def test_a_wrong_list_is_not_passed(gold, payload):
     assert not lists_exactly(payload, gold)
@@ -70,7 +76,7 @@ def test_a_wrong_list_is_not_passed(gold, payload):
 
 @given(st.data())
 def test_a_change_of_a_few_bytes_is_passed_only_if_the_rows_stay(gold, data):
-    payload = answer(IRIS)
+    payload = answer(IRIS, separators=data.draw(st.sampled_from([(",", ":"), (", ", ": ")])))
     place = data.draw(st.integers(0, 200) | st.integers(0, len(payload)) | st.integers(len(payload) - 99, len(payload)))
     new = data.draw(st.text('"{}[],: 1x\\', max_size=3)).encode()
     changed = payload[:place] + new + payload[place + data.draw(st.integers(0, 3)) :]

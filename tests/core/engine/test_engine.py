@@ -82,10 +82,9 @@ def test_facets_can_point_at_a_node(ask):
     assert ask(FacetValueCounts(FacetedQuery(E + "Star"), backward=True)) == ["cast f1 1", "cast f2 1"]
 
 
-@pytest.mark.parametrize("longest", ["é", "x" * 30, "x" * 60, "x" * 70_000])
-@pytest.mark.parametrize("step", [1, 7])
-def test_a_long_list_of_iris_is_copied_as_arrays_unless_one_is_much_wider(longest, step):
-    iris = sorted(f"<http://e/{name}>" for name in (*range(9995), longest))[::-step][::-1]
-    dictionary = Dictionary([*iris, "<http://e/1a>", '"text"'])
+@pytest.mark.parametrize("longest", ["é", "x" * 40])
+def test_a_long_list_of_iris_is_written_from_padded_cells_unless_one_is_too_wide(longest):
+    iris = sorted(f"<http://e/{name}>" for name in (*range(5000), longest))
+    dictionary = Dictionary(iris)
     written = IriCells(dictionary).results_json("s", dictionary.ids(iris))
-    assert (written and read_answer(bytes(written)).columns) == ((iris,) if len(longest) <= 30 else None)
+    assert (written and read_answer(bytes(written)).columns) == ((iris,) if longest == "é" else None)
