@@ -4,7 +4,9 @@ BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --disable-pip-version-check $(PIP_FLAGS)
 
 BENCHMARKS := startup generator rdf_xml overhead endpoint engine linear interface explore portal preparing browser pages explain containers first_score contestants large scale huge
-COMPARED := --system oxigraph --system facet-engine --system facet-index
+# rdflib needs seconds for a page of any more data than this.
+FIRST_RUN := --system oxigraph --system rdflib --triples 1000 --workload portal --scenarios 1 --steps 5
+COMPARED := --system oxigraph --system facet-engine
 
 # An experiment starts six Python processes, and each would compile every module again.
 unexport PYTHONDONTWRITEBYTECODE
@@ -13,7 +15,7 @@ unexport PYTHONDONTWRITEBYTECODE
 
 # For other settings: make run ARGS="--triples 1M"
 run: $(VENV)/.installed
-	$(BIN)/facetmark run $(if $(findstring --system,$(ARGS)),,$(COMPARED)) $(ARGS)
+	$(BIN)/facetmark run $(if $(ARGS),$(if $(findstring --system,$(ARGS)),,$(COMPARED)) $(ARGS),$(FIRST_RUN))
 
 test: $(VENV)/.installed-dev
 	$(BIN)/pytest -q -n 2 --dist loadgroup $(ARGS)
