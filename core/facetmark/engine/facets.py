@@ -12,6 +12,7 @@ from facetmark.engine.graph import Graph
 from facetmark.engine.ids import NO_IDS, Ids, distinct, distinct_pairs, members, tally
 from facetmark.engine.joins import solutions
 from facetmark.facets.constraints import Constraint, paths_of
+from facetmark.facets.paths import FacetPath
 from facetmark.facets.query import FacetedQuery
 from facetmark.facets.requests import FacetCounts, FacetRequest, ValueCounts
 
@@ -48,12 +49,10 @@ def facet_value_counts(graph: Graph, request: FacetRequest) -> tuple[Ids, Ids, I
 def value_counts(graph: Graph, request: ValueCounts, beyond: Ids | None = None) -> tuple[Ids, Ids]:
     """Each value at the path and its count. With `beyond`, only values that count a node outside it."""
     query, path = request.query, request.path
-    is_new = not any(p.starts_with(path) for c in query.constraints for p in paths_of(c))
-    if is_new and path.steps and path.parent == query.focus and not path.steps[-1].is_shortcut:
+    if (way := _way_from_focus(graph, query, path)) is not None:
         results = matching_values(graph, query)
-        edges = graph.edges(path.steps[-1].predicate, path.steps[-1].backward)
-        values, counts = tally(edges.targets_of(results))
-        new = values if beyond is None else edges.targets_of(results[~members(results, beyond, graph.dictionary.size)])
+        values, counts = tally(_along(way, results))
+        new = values if beyond is None else _along(way, results[~members(results, beyond, graph.dictionary.size)])
     else:
         each, results = solutions(encode(graph, query, path), path, query.focus)
         values, counts = tally(each)
@@ -62,6 +61,30 @@ def value_counts(graph: Graph, request: ValueCounts, beyond: Ids | None = None) 
         return values, counts
     kept = members(values, new, graph.dictionary.size) & ~members(values, graph.made_up, graph.dictionary.size)
     return values[kept], counts[kept]
+
+
+def _way_from_focus(graph: Graph, query: FacetedQuery, path: FacetPath) -> list[Edges] | None:
+    """The edges to the path, if following them from the results gives each pair of a result and its value once.
+
+    Where a node has only one neighbour, no constraint can choose among them. The last step may branch if it is free.
+    """
+    steps = path.steps[len(query.focus.steps) :]
+    if not path.starts_with(query.focus) or any(step.is_shortcut for step in steps):
+        return None
+    way = [graph.edges(step.predicate, step.backward) for step in steps]
+    if all(edges.functional for edges in way[:-1]) and (not way or way[-1].functional or _is_free(query, path)):
+        return way
+    return None
+
+
+def _is_free(query: FacetedQuery, path: FacetPath) -> bool:
+    return not any(own.starts_with(path) for constraint in query.constraints for own in paths_of(constraint))
+
+
+def _along(way: list[Edges], ids: Ids) -> Ids:
+    for edges in way:
+        ids = edges.targets_of(ids)
+    return ids
 
 
 def facet_groups(request: FacetRequest) -> dict[str | None, FacetedQuery]:
@@ -81,8 +104,9 @@ def facet_groups(request: FacetRequest) -> dict[str | None, FacetedQuery]:
 
 def _parts(graph: Graph, request: FacetRequest) -> Iterator[tuple[Ids, Ids, Ids]]:
     def count(edges: Edges, query: FacetedQuery) -> tuple[Ids, Ids]:
-        if request.path == query.focus:
-            return tally(edges.targets_of(matching_values(graph, query)))
+        way = _way_from_focus(graph, query, request.path)
+        if way is not None and all(each.functional for each in way):
+            return tally(_along([*way, edges], matching_values(graph, query)))
         tree = encode(graph, query, request.path)
         if isinstance(request, FacetCounts):  # It takes only the values, and so no join with the focus.
             return tally(edges.targets_of(*solutions(tree, request.path)))

@@ -8,7 +8,7 @@ import numpy as np
 
 from facetmark.engine.closure import reached_pairs
 from facetmark.engine.graph import Graph
-from facetmark.engine.ids import Ids, Mask, distinct, distinct_pairs, firsts, in_spans, members, tally
+from facetmark.engine.ids import Ids, Mask, distinct, distinct_pairs, firsts, in_spans, members, tally, where
 from facetmark.facets.constraints import Bound, Range
 from facetmark.facets.pages import Column, Extent, Histogram, PageRequest, ResultsPage, TopValues
 from facetmark.facets.paths import ROOT
@@ -50,7 +50,7 @@ def values_along(graph: Graph, ids: Ids, column: Column, *, every_way: bool = Fa
         if number and not every_way and not firsts(owners).all():
             owners, values = distinct_pairs(owners, values)
     kept = fits_column(graph, values, column)
-    return owners.compress(kept), values.compress(kept)
+    return where(owners, kept), where(values, kept)
 
 
 def fits_column(graph: Graph, values: Ids, column: Column) -> Mask:
@@ -94,16 +94,37 @@ def _slice(graph: Graph, request: ResultsPage, results: Ids) -> Ids:
 
 
 def _top_values(graph: Graph, request: TopValues, results: Ids) -> tuple[Ids, Ids]:
-    owners, values = values_along(graph, results, request.column)
-    if request.upward:
-        _, values = with_ancestors(graph, owners, values, request.upward)
-    values, counts = tally(values)
+    values, counts = _counted(graph, request, results)
     if request.limit < len(values):
         near = counts >= np.partition(counts, -request.limit)[-request.limit]
         values, counts = values.compress(near), counts.compress(near)
     ties = graph.order.term_places(values) if request.column.key == "text" else graph.order.places(values, "value")
     top = np.lexsort((ties, -counts))[: request.limit]
     return values.take(top), counts.take(top)
+
+
+def _counted(graph: Graph, request: TopValues, results: Ids) -> tuple[Ids, Ids]:
+    """Each value, and how many results have it."""
+    way = [graph.edges(step.predicate, step.backward) for step in request.column.path.steps]
+    if not all(edges.functional for edges in way):
+        owners, values = values_along(graph, results, request.column)
+        return tally(with_ancestors(graph, owners, values, request.upward)[1] if request.upward else values)
+    # A result has one value at most. So counts add up, and each step after the first takes only the distinct nodes.
+    values, counts = tally(way[0].targets_of(results))
+    for edges in way[1:]:
+        owners, targets = edges.expand(values)
+        values, counts = _summed(targets, counts.take(owners))
+    kept = fits_column(graph, values, request.column)
+    values, counts = where(values, kept), where(counts, kept)
+    if not request.upward:
+        return values, counts
+    owners, above = with_ancestors(graph, np.arange(len(values)), values, request.upward)
+    return _summed(above, counts.take(owners))
+
+
+def _summed(ids: Ids, counts: Ids) -> tuple[Ids, Ids]:
+    each = distinct(ids)
+    return each, np.bincount(each.searchsorted(ids), counts, len(each)).astype(np.int32)
 
 
 def _extent(graph: Graph, column: Column, results: Ids) -> Row:

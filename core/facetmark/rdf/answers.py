@@ -3,7 +3,7 @@
 import codecs
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 from typing import Any, Self
 
 import orjson
@@ -75,18 +75,19 @@ def read_answer(payload: bytes, variables: Sequence[str] | None = None) -> Answe
 
 def write_answer(variables: Sequence[str], rows: Sequence[Row]) -> bytes:
     """SPARQL 1.1 JSON results."""
-
-    def cell(term: str) -> dict[str, str]:
-        parts = literal_parts(term)
-        if parts is None:
-            return {"type": "uri", "value": term[1:-1]}
-        extra = {"datatype": parts.datatype, "xml:lang": parts.language}
-        return {"type": "literal", "value": parts.lexical} | {key: value for key, value in extra.items() if value}
-
     if ASK in variables:
         return orjson.dumps({"head": {}, "boolean": str(rows[0][0]).startswith('"true"')})
-    bindings = [{name: cell(term) for name, term in zip(variables, row, strict=True) if term} for row in rows]
+    bindings = [{name: _cell(term) for name, term in zip(variables, row, strict=True) if term} for row in rows]
     return orjson.dumps({"head": {"vars": variables}, "results": {"bindings": bindings}})
+
+
+@lru_cache(maxsize=4096)
+def _cell(term: str) -> dict[str, str]:
+    parts = literal_parts(term)
+    if parts is None:
+        return {"type": "uri", "value": term[1:-1]}
+    extra = {"datatype": parts.datatype, "xml:lang": parts.language}
+    return {"type": "literal", "value": parts.lexical} | {key: value for key, value in extra.items() if value}
 
 
 def _boolean(document: Any, payload: bytes) -> bool:
