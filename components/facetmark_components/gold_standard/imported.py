@@ -13,7 +13,7 @@ from facetmark.workload.matching import match
 from facetmark.workload.tasks import Expected, Provenance, SolvedTask, Stated, Task
 from facetmark_components.gold_standard.hearing import OUT_OF_BUDGET, Case
 from facetmark_components.gold_standard.notes import normalising_notes
-from facetmark_components.gold_standard.opinions import DISPUTED, Opinion, columns_of, sample_of, vote
+from facetmark_components.gold_standard.opinions import DISPUTED, Opinion, sample_of, vote
 from facetmark_components.gold_standard.stating import as_stated, bearing_out
 from facetmark_components.gold_standard.traits import Traits
 
@@ -63,7 +63,7 @@ class Docket:
             expected = decided.expected
         else:
             reason = self._unscored.get(task.id) or (DISPUTED if opinions else "no referee could answer it")
-            expected = Expected(variables=columns_of(query) if query else (), rows=[], unscored=reason)
+            expected = Expected(variables=query.columns() if query else (), rows=[], unscored=reason)
         if stated:
             decided = bearing_out(stated, [*filter(None, [decided]), *opinions])
             if not decided and notes and provenance.status in ("confirmed", "unconfirmed"):

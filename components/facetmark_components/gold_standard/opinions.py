@@ -39,7 +39,7 @@ class Opinion:
 
 @uncollected()
 def opinion_of(referee: str, text: str, query: Select, traits: Traits, ask: Callable[[str], bytes]) -> Opinion:
-    variables = columns_of(query)
+    variables = query.columns()
 
     @cache
     def answer(sparql: str) -> Answer:
@@ -61,10 +61,6 @@ def opinion_of(referee: str, text: str, query: Select, traits: Traits, ask: Call
         return Opinion(referee, own.rows, json_size(own), expected, extensions, True)
     found = match(expected, own.rows)
     return Opinion(referee, own.rows, json_size(own), expected, extensions, not found.faults, found.out_of_order)
-
-
-def columns_of(query: Select) -> tuple[str, ...]:
-    return query.columns()
 
 
 def sharing(opinion: Opinion, earlier: Sequence[Opinion]) -> Opinion:

@@ -13,12 +13,13 @@ import orjson
 
 from facetmark.browsing.interface import Interface
 from facetmark.browsing.source import Source
-from facetmark.browsing.transitions import UNDO, chokepoints
+from facetmark.browsing.transitions import chokepoints
 from facetmark.browsing.wording import constraint_words, path_words
 from facetmark.errors import InputError
 from facetmark.facets.codec import Json, query_from_json, query_to_json
 from facetmark.facets.paths import ROOT, FacetPath
 from facetmark.facets.query import FacetedQuery
+from facetmark.workload.chokepoints import UNDO
 from facetmark.workload.recording import RecordedStep
 
 MOST_STEPS = 200

@@ -16,15 +16,15 @@ from facetmark.facets.constraints import (
 )
 from facetmark.facets.query import FacetedQuery
 from facetmark.rdf.vocabulary import TYPE
+from facetmark.workload.chokepoints import KEYWORD, SWITCH, UNDO
 
-UNDO, _SWITCH = 10, 11
-_BY_KIND = {Aggregate: 15, AnyOf: 17, NoneOf: 18, Differs: 18, Keyword: 19}
+_BY_KIND = {Aggregate: 15, AnyOf: 17, NoneOf: 18, Differs: 18, Keyword: KEYWORD}
 
 
 def chokepoints(before: FacetedQuery, after: FacetedQuery, ancestors: Callable[[str], list[str]]) -> list[int]:
     """Taking a restriction back is an undo, however it is done."""
     if before.focus != after.focus:
-        return [_SWITCH]
+        return [SWITCH]
     gone = [c for c in before.constraints if c not in after.constraints]
     added = [c for c in after.constraints if c not in before.constraints and not any(_unticks(old, c) for old in gone)]
     found = {number for constraint in added for number in _of(constraint, after)}
