@@ -55,10 +55,10 @@ def find_drags(
                     break
         if best:
             taken, condition, rest = best
-            _file(Drag(condition, specimen, rest, seconds, taken, not recorded, [task.id]), drags)
+            add_drag(Drag(condition, specimen, rest, seconds, taken, not recorded, [task.id]), drags)
 
 
-def _file(drag: Drag, drags: list[Drag]) -> None:
+def add_drag(drag: Drag, drags: list[Drag]) -> None:
     """A condition keeps its first case, which is the shortest, unless another is far slower or never ends."""
     for place, known in enumerate(drags):
         if known.condition == drag.condition:
