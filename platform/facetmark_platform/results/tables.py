@@ -84,7 +84,9 @@ def _change(change: Change) -> Iterator[RenderableType]:
 
 def footnote(documents: Sequence[Document]) -> Iterator[RenderableType]:
     if any(document["track"] != "sparql" for document in documents):
-        yield Prose("* Facet-aware: it answers faceted requests and not SPARQL, so it is ranked apart.")
+        yield Prose(
+            "* Facet-aware: it answers faceted requests and not SPARQL, and is ranked in the track facet-aware."
+        )
 
 
 def _figures(ranked: Sequence[Document]) -> Iterator[RenderableType]:
