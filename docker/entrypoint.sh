@@ -1,5 +1,6 @@
-# Runs the Python module $1, connected to the experiment's broker.
+# Runs the Python module $1, or else a system's adapter, connected to the experiment's broker.
 set -eu
+[ $# -gt 0 ] || set -- facetmark_components.system_adapters
 
 # Our components are given the run's password, or find it where the broker left it. A system has neither.
 if [ -r /secret/password ]; then

@@ -15,6 +15,10 @@ from facetmark_platform.runners.docker.client import failures
 LOCAL_BASE = "facetmark-base:local"
 
 _SUITE = "bookworm"
+# As in Debian's slim images. Each step of a build may walk all of an image's files.
+_LEFT_OUT = ("doc", "info", "locale", "man")
+# Without it, all of Perl is installed to merge /usr.
+_MERGED_USR = Path("/usr/share/mmdebstrap/hooks/merged-usr")
 _CERTIFICATES = Path("/usr/local/share/ca-certificates")
 _APT_SETTING = re.compile(r"^Acquire::(?:https?::Proxy|Check-Valid-Until|Check-Date)\b.*", re.MULTILINE)
 
@@ -34,14 +38,17 @@ def make_base(client: docker.DockerClient) -> None:
         (extras / "etc" / "pip.conf").write_text(_pip_settings())
         if _CERTIFICATES.is_dir():
             shutil.copytree(_CERTIFICATES, extras / _CERTIFICATES.relative_to("/"), ignore_dangling_symlinks=True)
-        sources = _debian_sources()
         command = [
             *("mmdebstrap", "--quiet", "--variant=apt", "--aptopt=Acquire::Languages none"),
             "--dpkgopt=force-unsafe-io",
+            *(f"--dpkgopt=path-exclude=/usr/share/{name}/*" for name in _LEFT_OUT),
+            "--dpkgopt=path-include=/usr/share/doc/*/copyright",
             *(f"--aptopt={line}" for line in _APT_SETTING.findall(_output("apt-config", "dump"))),
-            *(["--include=ca-certificates"] if any("https:" in source for source in sources) else []),
+            "--include=ca-certificates,python3-venv",  # Every image needs Python, the broker's too.
+            *([f"--hook-dir={_MERGED_USR}"] if _MERGED_USR.is_dir() else []),
             "--essential-hook=sync-in extras /",
-            *(_SUITE, "base.tar", *sources),
+            f'--customize-hook=cd "$1/usr/share" && find {" ".join(_LEFT_OUT)} ! -type d ! -name copyright -delete',
+            *(_SUITE, "base.tar", *_debian_sources()),
         ]
         done = subprocess.run(command, cwd=folder, stdin=subprocess.DEVNULL, capture_output=True, text=True)
         if done.returncode:
