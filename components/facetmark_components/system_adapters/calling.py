@@ -8,9 +8,9 @@ from functools import lru_cache
 import orjson
 
 from facetmark.facets.codec import path_from_json, query_from_json, request_from_json
-from facetmark.facets.constraints import Bound, Constraint, Range
+from facetmark.facets.constraints import Bound, Constraint, Equals, Range
 from facetmark.facets.query import FacetedQuery
-from facetmark.facets.requests import Request
+from facetmark.facets.requests import Count, MatchingValues, Request
 from facetmark.rdf.answers import Answer, write_answer
 from facetmark.wire.adapter import Adapter, FacetAdapter
 from facetmark.wire.bus import Bytes
@@ -37,15 +37,19 @@ def read_request(request: bytes) -> Request:
     document = orjson.loads(request)
     constraints = tuple(c for each in document.pop("where") for c in _constraints(orjson.dumps(each)))
     bare = _without_constraints(orjson.dumps(document))
-    return replace(bare, query=FacetedQuery(bare.query.base, constraints=constraints, focus=bare.query.focus))
+    query = FacetedQuery(bare.query.base, constraints=constraints, focus=bare.query.focus)
+    return type(bare)(query) if isinstance(bare, MatchingValues | Count) else replace(bare, query=query)
 
 
 @lru_cache(maxsize=1024)
 def _constraints(constraint: bytes) -> tuple[Constraint, ...]:
     document = orjson.loads(constraint)
-    if document["op"] == "range":  # The commonest new one. Spelling its bounds again would take longer than answering.
+    # The commonest are taken as they are. Spelling their terms again would take longer than answering.
+    if document["op"] == "range":
         low, high = (document.get(side) and Bound(**document[side]) for side in ("low", "high"))
         return (Range(path_from_json(document["path"]), low, high),)
+    if document["op"] == "equals":
+        return (Equals(path_from_json(document["path"]), tuple(document["terms"])),)
     return query_from_json({"base": None, "focus": [], "where": [document]}).constraints
 
 

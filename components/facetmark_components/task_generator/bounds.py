@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Container, Sequence
-from functools import cmp_to_key
+from functools import cmp_to_key, lru_cache
 
 from pyoxigraph import Literal, NamedNode
 
@@ -10,12 +10,13 @@ from facetmark.rdf.answers import Row
 from facetmark.rdf.terms import parse_term
 from facetmark.rdf.values import compare, ordered_value
 
+# Each draw of a bound looks at much the same values.
+_value = lru_cache(maxsize=1 << 14)(ordered_value)
+
 
 def ascending(rows: Sequence[Row], avoided: Container[str] = ()) -> list[str]:
     """The terms of the commonest kind that ranges can bound, in their order."""
-    values = {
-        term: value for (term,) in rows if term and (value := ordered_value(term)) and value.family not in avoided
-    }
+    values = {term: value for (term,) in rows if term and (value := _value(term)) and value.family not in avoided}
     families = Counter(value.family for value in values.values())
     commonest = max(families, key=families.__getitem__, default=None)
 

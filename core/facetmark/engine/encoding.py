@@ -117,7 +117,8 @@ def _as_remembered(query: FacetedQuery, also: Iterable[FacetPath]) -> FacetedQue
     """One spelling for a tree, wherever its focus is. Semi-joins do not see comparisons of two paths."""
     if Compares in map(type, query.constraints):
         return None
-    loose = {p for p in (query.focus, *also) if p.steps and not any(c.path.starts_with(p) for c in query.constraints)}
+    used = [constraint.path.steps for constraint in query.constraints]
+    loose = {p for p in (query.focus, *also) if p.steps and p.steps not in [own[: len(p.steps)] for own in used]}
     return _changed(query, (*query.constraints, *map(Exists, sorted(loose)))) if loose else query
 
 

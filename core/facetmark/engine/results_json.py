@@ -3,6 +3,8 @@
 N-Triples escapes are JSON's too. So the terms are joined as they are, and then their brackets are replaced at once.
 """
 
+from functools import lru_cache
+
 import numpy as np
 import orjson
 
@@ -64,6 +66,7 @@ class IriCells:
         return whole.data
 
 
+@lru_cache(maxsize=1024)
 def _head(variables: tuple[str, ...]) -> bytes:
     return b'{"head":{"vars":%s},"results":{"bindings":[' % orjson.dumps(variables)
 

@@ -3,6 +3,7 @@
 import re
 import unicodedata
 from dataclasses import KW_ONLY, dataclass
+from functools import lru_cache
 from itertools import count
 
 from facetmark.errors import InputError
@@ -96,10 +97,14 @@ def _with_details(query: FacetedQuery, names: tuple[str, ...], details: tuple[Co
 def node_name(query: FacetedQuery, path: FacetPath) -> str:
     """What a person would call the node at the end of a path. Two nodes may get the same name."""
     base = query.base.variable if isinstance(query.base, BasePattern) else query.base
-    iri = path.steps[-1].predicate if path.steps else base or ""
+    return _name(*path.steps[-1][:2]) if path.steps else _name(base or "", False)
+
+
+@lru_cache(maxsize=1024)
+def _name(iri: str, is_backward: bool) -> str:
     words = re.findall(
         r"[A-Za-z][A-Za-z0-9]*", unicodedata.normalize("NFKD", re.split("[/#:]", iri)[-1]).translate(_ACCENTS)
     )
     word = "".join(part[0].upper() + part[1:] for part in words) or "item"
-    name = word[0].lower() + word[1:] + ("Of" if path.steps and path.steps[-1].backward else "")
+    name = word[0].lower() + word[1:] + "Of" * is_backward
     return "item" + name.title() if name in (FACET, VALUE, COUNT) else name

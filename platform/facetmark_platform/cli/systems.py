@@ -43,7 +43,7 @@ def install(
     from facetmark_platform.systems.installing import install, systems_to_install
 
     for system in systems_to_install(systems):
-        say(f"Installing {', '.join(system.environment.requirements)} for {system.name}")
+        say(f"{system.name}: installing {', '.join(system.environment.requirements)} from PyPI")
         typer.echo(install(system))
 
 

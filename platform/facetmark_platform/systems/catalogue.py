@@ -36,7 +36,7 @@ def is_path(reference: str, folder: Path = Path()) -> bool:
         return False
     if "/" in reference or _FILE.fullmatch(reference):
         return True
-    return os.access(folder / reference, os.F_OK) and reference not in named_systems()
+    return "\0" not in reference and os.access(folder / reference, os.F_OK) and reference not in named_systems()
 
 
 def manifest_or_file(reference: str) -> tuple[Path, str] | None:

@@ -1,6 +1,7 @@
 """Installs a system's PyPI packages. Only a person's command does so: no run, job or challenge can import this."""
 
 import os
+import re
 import shlex
 import shutil
 import subprocess
@@ -33,8 +34,16 @@ def install(system: System) -> str:
     """Install it afresh, and say what it now has."""
     _replace(system)
     require_runner(system, "local")
-    has = ", ".join(f"{name} {version}" for name, version in system.environment.versions().items())
+    versions = system.environment.versions()
+    named = {_plain_name(requirement) for requirement in system.environment.requirements}
+    shown = [f"{name} {version}" for name, version in versions.items() if _plain_name(name) in named]
+    others = len(versions) - len(shown)
+    has = ", ".join([*shown, *[f"{others} more package{'s' * (others > 1)}"] * bool(others)])
     return f"{system.environment.path} has {has}.\nNext: facetmark run --system {shlex.quote(system.reference)}"
+
+
+def _plain_name(requirement: str) -> str:
+    return re.sub(r"[-_.]+", "-", re.split(r"[^\w.-]", requirement.strip())[0]).lower()
 
 
 def _replace(system: System) -> None:

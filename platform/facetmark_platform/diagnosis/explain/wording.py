@@ -115,7 +115,8 @@ def _what(fault: Fault, loss: Loss | None) -> str:
         )
     if fault.symptom == CUT:
         is_limit = loss and len(seen.received) == loss.received
-        return f"cuts answers off at a limit of {len(seen.received):,} rows" if is_limit else "loses rows of any query"
+        limit = f"cuts answers off at a limit of {len(seen.received):,} rows"
+        return limit if is_limit else "loses rows, even of a plain listing of its triples"
     if fault.symptom == ORDER:
         return f"returns rows in the wrong order for {having}"
     if seen.error:
