@@ -10,6 +10,7 @@ from facetmark.engine.engine import Engine
 from facetmark.errors import InputError
 from facetmark.files.cache import cache_key
 from facetmark.files.reading import open_own, open_utf8
+from facetmark.rdf.allocation import keep_freed_memory, leave_no_holes
 from facetmark.wire.component import Component
 from facetmark.wire.mailbox import control_queues
 from facetmark.wire.messages import (
@@ -148,7 +149,9 @@ class GoldStandard(Component):
         max_rows = getattr(settings, "max_rows", None)
 
         def solved_tasks() -> Iterator[SolvedTask]:
+            leave_no_holes()
             engine, told = faceted.engines(confirmer.watch(self._data()), order.dataset.entailment)
+            keep_freed_memory()
             drawn = (
                 Drawn(tasks=source.tasks) if isinstance(source, ImportedWorkload) else self._have_drawn(engine, told)
             )
@@ -183,6 +186,7 @@ class GoldStandard(Component):
     def _have_drawn(self, engine: Engine, told: Engine) -> Drawn:
         """Answer the task generator's questions until it has its tasks."""
         self.mailbox.send("controller", DataLoaded())
+        engine, told = faceted.remembering(engine), faceted.remembering(told)
         while not isinstance(message := self.expect(Message), Drawn):
             asked = told if isinstance(message, Ask) and message.told else engine
             self.mailbox.send("task_generator", faceted.reply(asked, message))

@@ -82,7 +82,7 @@ class Confirmer(contextlib.ExitStack):
         if self._check == "none" or (self._check == "sample" and not self._sampler.picks(task)):
             return
         self._in_background(self._hold_against_sql, solved, len(solved.expected.rows))
-        self._slicer = self._slicer or Slicer(engine.graph)
+        self._slicer = self._slicer or Slicer(engine)
         if self._triples > self._small:
             task = _less_deep(task)
             self._slicer.add(_request(task))

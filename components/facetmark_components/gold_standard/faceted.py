@@ -4,6 +4,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
+from facetmark.browsing.reuse import Reuse
 from facetmark.engine.analyser import analyse, join_size
 from facetmark.engine.engine import Engine
 from facetmark.engine.ids import members
@@ -18,6 +19,9 @@ from facetmark.rdf.dataset import EntailmentInfo
 from facetmark.rdf.vocabulary import DEFAULT_BASE, SKOLEM
 from facetmark.wire.messages import Analysed, Ask, LaidOut, LayOut, Message, Told, Weigh, Weighed
 from facetmark.workload.tasks import Expected, SolvedTask, Task
+
+# In bytes. It is room for some forty lists of a third of all terms.
+_REMEMBERED_PER_TERM = 50
 
 
 def tell(engine: Engine, request: Request, most: int) -> Told:
@@ -35,6 +39,11 @@ def reply(engine: Engine, question: Message) -> Message:
     if isinstance(question, LayOut):
         return LaidOut(layout=lay_out(engine.graph, question.portal))
     return Analysed(found=analyse(engine.graph))
+
+
+def remembering(engine: Engine) -> Engine:
+    """For the many like questions of drawing and slicing. Gold answers are worked out afresh."""
+    return engine.remembering(Reuse(max(_REMEMBERED_PER_TERM * engine.graph.dictionary.size, 1 << 24)))
 
 
 def engines(pieces: Iterable[bytes], entailment: EntailmentInfo | None) -> tuple[Engine, Engine]:

@@ -10,9 +10,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from facetmark.engine.encoding import branch_tree, encode
+from facetmark.engine.encoding import branch_tree, encode, matching_values
+from facetmark.engine.engine import Engine
 from facetmark.engine.facets import facet_groups
-from facetmark.engine.graph import Graph
 from facetmark.engine.ids import NO_IDS, Ids, distinct, firsts, members
 from facetmark.engine.joins import solutions
 from facetmark.engine.pages import fits_column
@@ -37,13 +37,16 @@ from facetmark.facets.query import FacetedQuery, constrained
 from facetmark.facets.requests import FacetRequest, Request, ValueCounts
 from facetmark.rdf.vocabulary import SUBCLASS_OF
 from facetmark_components.gold_standard.excerpt import Excerpt, one_of_each_kind
+from facetmark_components.gold_standard.faceted import remembering
 
 _SOLUTIONS = 2
 
 
 class Slicer:
-    def __init__(self, graph: Graph) -> None:
-        self._graph, self.excerpt = graph, Excerpt(graph)
+    def __init__(self, engine: Engine) -> None:
+        # Proving pins a tree's nodes, and what is found then must not be remembered.
+        self._graph, self._remembering = engine.graph, remembering(engine).graph
+        self.excerpt = Excerpt(engine.graph)
         self._queries: set[FacetedQuery] = set()
         self._ranges: set[Range] = set()
         self._columns: set[Column] = set()
@@ -140,7 +143,9 @@ class Slicer:
         self._prove(loosened, path, distinct(every.take(np.concatenate(list(places)))), query.constraints)
 
     def _find_values(self, query: FacetedQuery, path: FacetPath) -> Ids:
-        return solutions(encode(self._graph, query, path), path)[0]
+        if path == query.focus:
+            return matching_values(self._remembering, query)
+        return solutions(encode(self._remembering, query, path), path)[0]
 
     def _some(self, query: FacetedQuery, path: FacetPath, most: int = _SOLUTIONS) -> Ids:
         chosen = self._values(query, path)[:most]

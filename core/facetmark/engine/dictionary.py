@@ -4,6 +4,7 @@ from bisect import bisect_left, bisect_right
 from collections import defaultdict
 from collections.abc import Iterable
 from functools import cached_property, lru_cache
+from itertools import filterfalse
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -12,7 +13,7 @@ from numpy.typing import NDArray
 from facetmark.engine.ids import Ids
 from facetmark.facets.constraints import Bound, Range
 from facetmark.rdf.terms import is_typed
-from facetmark.rdf.values import Value, compare, ordered_value
+from facetmark.rdf.values import Value, compare, ordered_value, utc_seconds
 
 Span = tuple[int, int]
 _value = lru_cache(maxsize=256)(ordered_value)
@@ -31,10 +32,14 @@ class Dictionary:
     """The same terms get the same ids, in whatever order they come."""
 
     def __init__(self, terms: Iterable[str]) -> None:
-        texts = []
-        ordered = defaultdict(list)
+        texts, typed = list[str](), list[str]()
         for text in terms:
-            if is_typed(text) and (value := ordered_value(text)):
+            (typed if text[0] == '"' and text[-1] == ">" else texts).append(text)
+        ordered, moments = defaultdict(list), utc_seconds(typed)
+        if moments:
+            ordered["dateTime", True] = list(zip(moments.values(), moments, strict=True))
+        for text in filterfalse(moments.__contains__, typed):
+            if value := ordered_value(text):
                 ordered[value.family, value.scale].append((value.amount, text))
             else:
                 texts.append(text)

@@ -1,6 +1,8 @@
 """Answers requests from columns in memory, without SPARQL."""
 
 from collections.abc import Iterable
+from copy import copy
+from typing import Self
 
 import numpy as np
 
@@ -9,6 +11,7 @@ from facetmark.engine.encoding import matching_values
 from facetmark.engine.facets import facet_counts, facet_value_counts, value_counts
 from facetmark.engine.graph import Graph
 from facetmark.engine.ids import Ids
+from facetmark.engine.memory import Memory
 from facetmark.facets.pages import PageRequest
 from facetmark.facets.requests import (
     Count,
@@ -27,6 +30,12 @@ class Engine(Columnar):
     def __init__(self, pieces: Iterable[bytes]) -> None:
         """Of N-Triples that are already normalised."""
         self.graph = Graph(pieces)
+
+    def remembering(self, memory: Memory) -> Self:
+        """An engine on the same data, without a copy of it, that builds on its earlier answers."""
+        other, graph = copy(self), copy(self.graph)
+        other.graph, graph.memory = graph, memory
+        return other
 
     def columns(self, request: Request) -> Columns:
         assert not isinstance(request, PageRequest), "a page is made from the matching values"

@@ -24,9 +24,9 @@ def difference(expected: Sequence[Row], received: Sequence[Row], key: RowKey = r
     if not expected or not received:
         return Difference(list(expected), list(received))
     # Most answers spell most rows as we do, and text is much quicker to compare than values.
-    wanted, given = Counter(expected), Counter(received)
-    if dict.__eq__(wanted, given):
+    if len(expected) == len(received) == len(distinct := set(expected)) and distinct == set(received):
         return Difference([], [])
+    wanted, given = Counter(expected), Counter(received)
     missing, surplus = list((wanted - given).elements()), list((given - wanted).elements())
     return Difference(split_off(missing, surplus, key)[1], split_off(surplus, missing, key)[1])
 

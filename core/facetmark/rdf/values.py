@@ -2,7 +2,7 @@
 
 import math
 import re
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from decimal import Decimal
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -54,6 +54,15 @@ def ordered_value(text: str) -> Value | None:
     if number is None or number != number or not numbers.fits_oxigraph(number, kind):
         return None
     return Value("number", kind if isinstance(number, float) else "exact", number)
+
+
+def utc_seconds(texts: Iterable[str]) -> dict[str, int]:
+    """The amounts of those terms that are whole seconds in UTC. For many, this is quicker than `ordered_value`."""
+    return {
+        text: start + _SIXTY[text[12:14]] * 3600 + _SIXTY[text[15:17]] * 60 + _SIXTY[text[18:20]]
+        for text in filter(_UTC_SECOND.fullmatch, texts)
+        if (midnight := _midnight(text[1:11])) and isinstance(start := midnight[0], int)
+    }
 
 
 def compare(left: Value, right: Value) -> int | None:

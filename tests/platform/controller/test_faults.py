@@ -280,8 +280,10 @@ ResultStore(pathlib.Path(sys.argv[1])).add(document | {"tasks": tasks(document["
         assert (killed.returncode, store.get("last"), len(store.newest(9))) == (-9, trial.earlier, 1)
 
 
-@pytest.mark.parametrize("size", ["1m", "4m"], ids=["for the data", "for the system's copy"])
-def test_a_full_disk_is_named_and_is_not_the_systems_fault(facetmark, request, size):
+@pytest.mark.parametrize(
+    ("size", "triples"), [("1m", "1M"), ("2m", "20k")], ids=["for the data", "for the system's copy"]
+)
+def test_a_full_disk_is_named_and_is_not_the_systems_fault(facetmark, request, size, triples):
     facetmark.home.mkdir()
     if subprocess.run(
         ["mount", "-t", "tmpfs", "-o", f"size={size}", "small", facetmark.home], capture_output=True
@@ -289,7 +291,7 @@ def test_a_full_disk_is_named_and_is_not_the_systems_fault(facetmark, request, s
         missing("The right to mount a small disk", "run the tests as root")
     request.addfinalizer(lambda: subprocess.run(["umount", "--lazy", facetmark.home], check=True))
     trial = Trial(facetmark, request)
-    done = facetmark("run", "--json", "--triples", "20k", "--scenarios", 1, status=1)
+    done = facetmark("run", "--json", "--triples", triples, "--scenarios", 1, status=1)
     (experiment,) = json.loads(done.stdout)["experiments"]
     assert "No space left" in experiment["error"] and not experiment["error"].startswith("The system")
     with ResultStore(facetmark.home / "results.sqlite") as store:

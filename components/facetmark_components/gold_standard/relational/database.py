@@ -21,6 +21,8 @@ LANGUAGE = """regexp_extract(text, '"@([^">]*)$', 1)"""
 
 _MOST_TABLES, _BATCH = 2000, 50_000
 _UNKNOWN = -1
+# On fewer triples, handing a statement to several threads takes longer than the statement does.
+_WORTH_THREADS = 4_000_000
 
 
 class Database(contextlib.ExitStack):
@@ -62,6 +64,8 @@ class Database(contextlib.ExitStack):
         )
         self._db.execute("RESET disabled_optimizers")
         data.close()
+        if self._triples < _WORTH_THREADS:
+            self._db.execute("SET threads = 1")
         self._ids: dict[str, int] = dict(self.rows("SELECT text, id FROM terms WHERE id IN (SELECT p FROM triples)"))
 
     def interrupt(self) -> None:
