@@ -17,6 +17,8 @@ LOCAL_BASE = "facetmark-base:local"
 _SUITE = "bookworm"
 # As in Debian's slim images. Each step of a build may walk all of an image's files.
 _LEFT_OUT = ("doc", "info", "locale", "man")
+# Given as --dpkgopt, these would have mmdebstrap start a slow filter for each package that it extracts.
+_SLIM = (*(f"path-exclude=/usr/share/{name}/*" for name in _LEFT_OUT), "path-include=/usr/share/doc/*/copyright")
 # Without it, all of Perl is installed to merge /usr.
 _MERGED_USR = Path("/usr/share/mmdebstrap/hooks/merged-usr")
 _CERTIFICATES = Path("/usr/local/share/ca-certificates")
@@ -34,15 +36,14 @@ def make_base(client: docker.DockerClient) -> None:
     with tempfile.TemporaryDirectory(prefix="facetmark-") as name:
         folder = Path(name)
         extras = folder / "extras"
-        (extras / "etc").mkdir(parents=True)
+        (extras / "etc/dpkg/dpkg.cfg.d").mkdir(parents=True)
+        (extras / "etc/dpkg/dpkg.cfg.d/slim").write_text("".join(f"{line}\n" for line in _SLIM))
         (extras / "etc" / "pip.conf").write_text(_pip_settings())
         if _CERTIFICATES.is_dir():
             shutil.copytree(_CERTIFICATES, extras / _CERTIFICATES.relative_to("/"), ignore_dangling_symlinks=True)
         command = [
             *("mmdebstrap", "--quiet", "--variant=apt", "--aptopt=Acquire::Languages none"),
             "--dpkgopt=force-unsafe-io",
-            *(f"--dpkgopt=path-exclude=/usr/share/{name}/*" for name in _LEFT_OUT),
-            "--dpkgopt=path-include=/usr/share/doc/*/copyright",
             *(f"--aptopt={line}" for line in _APT_SETTING.findall(_output("apt-config", "dump"))),
             "--include=ca-certificates,python3-venv",  # Every image needs Python, the broker's too.
             *([f"--hook-dir={_MERGED_USR}"] if _MERGED_USR.is_dir() else []),
