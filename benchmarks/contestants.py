@@ -7,7 +7,7 @@ import statistics
 import sys
 import tempfile
 import time
-from collections import defaultdict
+from collections import Counter, defaultdict
 from functools import partial
 from pathlib import Path
 
@@ -34,16 +34,22 @@ def right_times(experiments):
     return {unit: statistics.median(taken) for unit, taken in times.items() if unit not in failed}
 
 
+def play(workload, command):
+    """Each system's experiments, and the seconds that its commands took. Taking turns spreads a slow spell over all."""
+    timeouts = {"facet-engine": 60, "oxigraph": 60} | (STORES if workload in AT_LEAST else {})
+    repeated = {"facet-engine", "maplib"} | ({"oxigraph"} if workload == "transport" else set())
+    run = partial(command.run, "--triples", "1M", "--workload", workload, "--max-crashes", 100, timeout=7200)
+    results, seconds = defaultdict(list), Counter()
+    for name in [name for turn in range(ROUNDS) for name in timeouts if not turn or name in repeated]:
+        start = time.perf_counter()
+        results[name] += run("--system", name, "--timeout", timeouts[name])
+        seconds[name] += time.perf_counter() - start
+    return results, seconds
+
+
 def compare(workload, command):
     heading(f"The {workload} workload at 1 M triples")
-    run = partial(command.run, "--triples", "1M", "--workload", workload, timeout=7200)
-    results = {"facet-engine": run("--system", "facet-engine", "--repeat", ROUNDS)}
-    rounds, start = ROUNDS if workload == "transport" else 1, time.perf_counter()
-    results["oxigraph"] = run("--system", "oxigraph", "--repeat", rounds)
-    whole = time.perf_counter() - start
-    for name, timeout in STORES.items() if workload in AT_LEAST else ():
-        results[name] = run("--system", name, "--timeout", timeout, "--max-crashes", 100)
-
+    results, seconds = play(workload, command)
     times = {name: right_times(experiments) for name, experiments in results.items()}
     shared = set.intersection(*map(set, times.values()))
     means = {name: statistics.geometric_mean(own[unit] for unit in shared) for name, own in times.items()}
@@ -52,7 +58,9 @@ def compare(workload, command):
     print(f"  all get {len(shared)} of {len(times['facet-engine'])} right")
     for name, (total, *_) in totals.items():
         failed = f"{total['failed']} of {total['tasks']} tasks failed"
-        print(f"  {name}: {means[name] * 1e3:.2f} ms on those, correct QpS {rates[name]:.3g}, {failed}")
+        rounds = [right_times([experiment]) for experiment in results[name]]
+        each = " ".join(f"{statistics.geometric_mean(own[unit] for unit in shared) * 1e3:.2f}" for own in rounds)
+        print(f"  {name}: {means[name] * 1e3:.2f} ms on those ({each}), correct QpS {rates[name]:.3g}, {failed}")
     ours, our_rate = means.pop("facet-engine"), rates.pop("facet-engine")
     met = target("facet-engine's failed tasks", sum(total["failed"] for total in totals["facet-engine"]), at_most=0)
     met &= target("correct QpS, facet-engine / best store", our_rate / max(rates.values()), at_least=10)
@@ -66,6 +74,7 @@ def compare(workload, command):
             print(f"  {task}: {pair[0] * 1e3:.2f} ms, and Oxigraph {pair[1] * 1e3:.2f} ms")
         met &= target("tasks slower than Oxigraph by a fifth and 0.5 ms", len(slower), at_most=0)
         own = sum(each["load_seconds"] + sum(task["seconds"] for task in each["tasks"]) for each in results["oxigraph"])
+        whole = seconds["oxigraph"]
         met &= target(f"runs with a cached workload, {whole:.1f} s / Oxigraph's {own:.1f} s", whole / own, at_most=1.15)
     return met
 
