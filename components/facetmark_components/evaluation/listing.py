@@ -11,6 +11,8 @@ from facetmark.workload.file import IRI_GAP, Stored
 
 _VALUE = re.compile(rb'"value"\s*:\s*"([^"\\]*)"')
 _LONGEST_FRAME, _BLOCK = 1 << 16, 1 << 17
+# In a longer text than 30,000 bytes, Python prepares its search afresh for every gap.
+_RUN = 25_000
 _PROBES = ((b"a:1", b"a:2"), (b"b:1", b"b:2", b"b:3"))
 
 
@@ -30,7 +32,7 @@ def _without_padding(payload: bytes) -> bytes:
         is_space, is_brace = (text[start : start + _BLOCK + 1] == code for code in b" }")
         if np.count_nonzero(is_space[:-1] > (is_space | is_brace)[1:]):
             return b""
-    return payload.translate(None, b" ")
+    return payload.replace(b" ", b"")
 
 
 def _is_list(payload: bytes, gold: Stored) -> bool:
@@ -45,10 +47,20 @@ def _is_list(payload: bytes, gold: Stored) -> bool:
         return False
     if not all(_reads_as(head + gap.join(iris) + tail, iris, gold) for iris in _PROBES):
         return False
-    if payload.startswith(gold.iris.replace(IRI_GAP, gap), start):
+    if _follow_in_order(gold.iris, gap, payload, start):
         return True
     wanted, given = set(gold.iris.split(IRI_GAP)), payload[start:end].split(gap)
     return len(given) == len(wanted) == gold.size and wanted == set(given)
+
+
+def _follow_in_order(iris: bytes, gap: bytes, payload: bytes, start: int) -> bool:
+    done = 0
+    while done < len(iris):
+        end = cut + len(IRI_GAP) if (cut := iris.find(IRI_GAP, done + _RUN)) >= 0 else len(iris)
+        if not payload.startswith(run := iris[done:end].replace(IRI_GAP, gap), start):
+            return False
+        done, start = end, start + len(run)
+    return True
 
 
 def _reads_as(payload: bytes, iris: tuple[bytes, ...], gold: Stored) -> bool:

@@ -98,3 +98,12 @@ def test_a_list_with_anything_but_iris_is_read_in_the_usual_way(tmp_path, odd):
 def test_each_iri_must_come_as_often_as_in_the_gold(tmp_path):
     twice = stored(tmp_path, [(f"<{iri}>",) for iri in [*IRIS, IRIS[100]]])
     assert lists_exactly(answer([*IRIS, IRIS[100]]), twice) and not lists_exactly(answer([*IRIS, IRIS[101]]), twice)
+
+
+def test_one_wrong_iri_is_seen_wherever_it_stands_in_a_long_list(tmp_path):
+    iris = [f"http://example.org/{'long/' * 100}{number:03}" for number in range(200)]
+    long = stored(tmp_path, [(f"<{iri}>",) for iri in iris])
+    assert lists_exactly(answer(iris), long)
+    for place, iri in enumerate(iris):
+        for wrong in (f"x{iri[1:]}", f"{iri[:-1]}x"):
+            assert not lists_exactly(answer([*iris[:place], wrong, *iris[place + 1 :]]), long)
