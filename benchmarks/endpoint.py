@@ -13,7 +13,7 @@ import time
 from functools import cache
 from http.server import BaseHTTPRequestHandler, ThreadingHTTPServer
 from pathlib import Path
-from urllib.parse import urlencode, urlsplit
+from urllib.parse import quote_plus, urlencode, urlsplit
 
 from benchmarks.report import heading, target
 from tests.support.command import Command
@@ -21,6 +21,8 @@ from tests.support.services import oxigraph_server
 from tests.support.transport import Transport
 
 ROUNDS = 7
+#: How the comment starts that makes each experiment's queries new to a cache.
+AGAINST_CACHES = quote_plus("\n# facetmark ").encode()
 
 
 def post(connection, path, body, kind="application/x-www-form-urlencoded"):
@@ -37,7 +39,8 @@ def replaying(address):
         protocol_version, disable_nagle_algorithm = "HTTP/1.1", True
 
         def do_POST(self):
-            content, seconds = recorded(self.rfile.read(int(self.headers["Content-Length"])))
+            body = self.rfile.read(int(self.headers["Content-Length"]))
+            content, seconds = recorded(body.partition(AGAINST_CACHES)[0])
             time.sleep(seconds)
             self.wfile.write(b"HTTP/1.1 200 OK\r\nContent-Length: %d\r\n\r\n%s" % (len(content), content))
 
