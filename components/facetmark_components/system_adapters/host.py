@@ -153,16 +153,16 @@ class _Host:
                     relayed = time.process_time() if getattr(adapter, "_is_relay", False) else self._meter.read()
                     self.say(Command.SYSTEM_FACTS, relay_seconds=relayed)
                 continue
+            task_id, _, _, load = task = mocha.decode_task(delivery.body)
             if is_stale:  # It was sent before the restart was known, and will be sent again.
-                is_stale = mocha.decode_task(delivery.body)[0] != mocha.RESUME
+                is_stale = task_id != mocha.RESUME
                 continue
-            load = mocha.decode_load(delivery.body)
             if (wanted := self._threads_for(adapter, load)) != size:
                 threads, size = ThreadPoolExecutor(wanted) if wanted > 1 else None, wanted
             if threads:
-                threads.submit(self._answer, adapter, delivery.body, load)
+                threads.submit(self._answer, adapter, *task)
             else:
-                self._answer(adapter, delivery.body, load)
+                self._answer(adapter, *task)
 
     def _threads_for(self, adapter: Adapter, load: mocha.Load | None) -> int:
         users, connections = load or (self._launch.users, 1)
@@ -172,8 +172,7 @@ class _Host:
             adapter.warn(_ONE_FOR_EACH_USER)
         return users
 
-    def _answer(self, adapter: Adapter, message: bytes, load: mocha.Load | None) -> None:
-        task_id, query, request = mocha.decode_task(message)
+    def _answer(self, adapter: Adapter, task_id: str, query: str, request: bytes, load: mocha.Load | None) -> None:
         slate = self._slate
         # The newest query sets the deadline for all, so none is killed for another's fault.
         with self._lock:
@@ -183,7 +182,10 @@ class _Host:
             self._running += 1
         RESTART_CLOCK.set(partial(self._restart_clock, task_id, now))
         try:
-            with self._meter.paused() if load else contextlib.nullcontext():
+            if load:
+                with self._meter.paused():
+                    results = results_of(adapter, query, request)
+            else:
                 results = results_of(adapter, query, request)
         except StoreDied as death:
             self.end_for(death)

@@ -2,14 +2,14 @@
 
 from collections import deque
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import groupby
 from typing import Protocol
 
 from facetmark.workload.tasks import Task
 
 
-@dataclass(eq=False)
+@dataclass(eq=False, slots=True)
 class Page:
     """Tasks that a user waits for together."""
 
@@ -24,11 +24,12 @@ class Page:
     #: Follows each query.
     comment: str = ""
     running: int = 0
+    #: For each connection that has become free, the untimed seconds that the tasks on it have waited.
+    waits: list[float] = field(default_factory=list)
+    size: int = field(init=False)
 
     def __post_init__(self) -> None:
         self.size = len(self.unsent)
-        #: For each connection that has become free, the untimed seconds that the tasks on it have waited.
-        self.waits: deque[float] = deque()
 
 
 class Script(Protocol):

@@ -1,6 +1,5 @@
 """Sends each user's pages in order and times their answers, on one clock."""
 
-import contextlib
 import gc
 import heapq
 import math
@@ -84,9 +83,9 @@ class Player:
             if self._vigil.is_restarting:
                 self._held = math.inf
                 self._vigil.await_restart(self._plan, self._take)
-            if flights.awaited or flights.has_suspects:
+            if is_held := flights.awaited or flights.has_suspects:
                 self._held = math.inf
-            if not (flights.awaited or flights.running) and (suspect := flights.next_suspect()):
+            if is_held and not (flights.awaited or flights.running) and (suspect := flights.next_suspect()):
                 self._send(suspect.task, suspect.page, suspect.waited_before + suspect.waited, resent=True)
             elif not (flights.awaited or flights.has_suspects or self._is_retrying()):
                 self._send_what_is_due()
@@ -114,7 +113,7 @@ class Player:
             page = self._ready.popleft()
             while page.unsent and page.running < page.width:
                 page.running += 1
-                self._send(page.unsent.popleft(), page, page.waits.popleft() if page.waits else 0)
+                self._send(page.unsent.popleft(), page, page.waits.pop(0) if page.waits else 0)
 
     def _send(self, task: Task, page: Page, waited: float, *, resent: bool = False) -> None:
         plan, flights = self._plan, self._flights
@@ -123,7 +122,7 @@ class Player:
         message = mocha.encode_task(name, task.sparql + page.comment, request, self._load)
         may_queue = task.part or page.size > 1 or page.number is not None
         behind = flights.next_answers((plan.users - 1) * plan.connections + page.size - 1) if may_queue else None
-        overlapped = any(other.page.user == page.user for other in flights.overdue.values())
+        overlapped = bool(flights.overdue) and any(other.page.user == page.user for other in flights.overdue.values())
         flights.running[name] = flight = Flight(name, task, page, monotonic(), overlapped, behind, resent, 0, waited)
         self._mailbox.bus.send(self._queues.tasks, message)
         page.due = flight.at if page.due is None else page.due
@@ -177,9 +176,8 @@ class Player:
             self._give_up(self._flights.dropped(by_crash=bool(crash)), now)
 
     def _answered(self, delivery: Delivery) -> None:
-        landed = None
         self._vigil.hear_answer()
-        with contextlib.suppress(mocha.MalformedMessage):
+        try:
             if (answer := self._gatherer.take(delivery.body)) is None:
                 return
             name, payload, size = answer
@@ -191,6 +189,8 @@ class Player:
                 return
             was_running = name in self._flights.running
             landed = self._flights.land(name, delivery.arrived)
+        except mocha.MalformedMessage:
+            landed = None
         if landed is None:
             self._strays.count(delivery.body)
             return

@@ -43,6 +43,10 @@ class _Inbound:
             return size > 0
         fresh = self.connection.recv(_READ_SIZE)
         data, start = self._pending + fresh, 0
+        if len(data) >= _LENGTH.size and _LENGTH.unpack_from(data)[0] == len(data) - _LENGTH.size:  # As is usual.
+            self._pending = b""
+            inbox.append(Delivery(self._source, data[_LENGTH.size :], time.monotonic()))
+            return True
         while len(data) - start >= _LENGTH.size:
             (length,) = _LENGTH.unpack_from(data, start)
             body = data[start + _LENGTH.size : start + _LENGTH.size + length]
@@ -96,9 +100,11 @@ class EmbeddedBus(Bus):
         deadline = None if timeout is None else time.monotonic() + timeout
         with self._reading:
             while not self._inbox:
-                left = None if deadline is None else max(deadline - time.monotonic(), 0)
-                # poll() takes at most 2**31 milliseconds.
-                if not self._read(None if left is None else min(left, 3600) * 1000) and left == 0:
+                if deadline is None:
+                    self._read(None)
+                elif (left := deadline - time.monotonic()) > 0:
+                    self._read(left * 1000 if left < 3600 else 3_600_000)  # poll() takes at most 2**31 milliseconds.
+                elif not self._read(0):
                     return None
             return self._inbox.popleft()
 
@@ -150,11 +156,11 @@ class EmbeddedBus(Bus):
         connection, length = self._outbound[key], sum(map(len, parts))
         pieces = (_LENGTH.pack(length), *parts)
         try:
-            for piece in (b"".join(pieces),) if length < _READ_SIZE else pieces:
-                rest = memoryview(piece)
+            for rest in (b"".join(pieces),) if length < _READ_SIZE else pieces:
                 while rest:
                     try:
-                        rest = rest[connection.send(rest) :]
+                        sent = connection.send(rest)
+                        rest = b"" if sent == len(rest) else memoryview(rest)[sent:]
                     except BlockingIOError:
                         self._await_room(connection)
         except BaseException as error:

@@ -86,11 +86,11 @@ def pack(data: bytes) -> bytes:
 
 def unpack(message: bytes, start: int = 0) -> tuple[bytes, int]:
     """The length-prefixed field at `start`, and where it ends."""
-    first = start + _INT.size
-    length = _INT.unpack_from(message, start)[0] if first <= len(message) else -1
-    if length < 0 or first + length > len(message):
+    first, size = start + _INT.size, len(message)
+    end = first + _INT.unpack_from(message, start)[0] if first <= size else -1
+    if not first <= end <= size:
         raise MalformedMessage(f"a message of {len(message)} bytes has a field that does not fit at byte {start}")
-    return message[first : first + length], first + length
+    return message[first:end], end
 
 
 def encode_command(session: str, command: int, data: bytes = b"") -> bytes:
@@ -131,16 +131,13 @@ def encode_task(task_id: str, sparql: str, request: bytes = b"", load: Load | No
     return task + _LOAD.pack(*load) if load else task
 
 
-def decode_load(message: bytes) -> Load | None:
-    rest = message[unpack(message, unpack(message)[1])[1] :]
-    return Load(*_LOAD.unpack(rest)) if len(rest) == _LOAD.size else None
-
-
-def decode_task(message: bytes) -> tuple[str, str, bytes]:
-    task_id, end = _text(message)
-    data = unpack(message, end)[0]
-    sparql, end = _text(data)
-    return task_id, sparql, unpack(data, end)[0] if end < len(data) else b""
+def decode_task(message: bytes) -> tuple[str, str, bytes, Load | None]:
+    task_id, end = unpack(message)
+    data, end = unpack(message, end)
+    load = Load(*_LOAD.unpack_from(message, end)) if len(message) - end == _LOAD.size else None
+    sparql, end = unpack(data)
+    request = unpack(data, end)[0] if end < len(data) else b""
+    return task_id.decode(errors="replace"), sparql.decode(errors="replace"), request, load
 
 
 def encode_answer(task_id: str, results: Bytes) -> tuple[bytes, Bytes]:

@@ -15,7 +15,7 @@ def test_the_queues_have_hobbits_names():
 def test_a_task_wraps_its_query_twice():
     message = b"\0\0\0\x011" + b"\0\0\0\x07" + b"\0\0\0\x03?\xc3\xa9"
     assert mocha.encode_task("1", "?é") == message
-    assert mocha.decode_task(message) == ("1", "?é", b"")
+    assert mocha.decode_task(message) == ("1", "?é", b"", None)
     assert mocha.encode_task("1", "?", b"{}") == b"\0\0\0\x011\0\0\0\x0b\0\0\0\x01?\0\0\0\x02{}"
 
 
