@@ -37,7 +37,7 @@ def right_times(experiments):
 def play(workload, command):
     """Each system's experiments, and the seconds that its commands took. Taking turns spreads a slow spell over all."""
     timeouts = {"facet-engine": 60, "oxigraph": 60} | (STORES if workload in AT_LEAST else {})
-    repeated = {"facet-engine", "maplib"} | ({"oxigraph"} if workload == "transport" else set())
+    repeated = {"facet-engine", "maplib", "oxigraph"} if workload == "transport" else {"facet-engine"}
     run = partial(command.run, "--triples", "1M", "--workload", workload, "--max-crashes", 100, timeout=7200)
     results, seconds = defaultdict(list), Counter()
     for name in [name for turn in range(ROUNDS) for name in timeouts if not turn or name in repeated]:
