@@ -84,7 +84,7 @@ def test_the_examples_use_commands_flags_and_files_that_exist(page):
         assert [
             path for path in re.findall(r"\b(?:examples|compose)/[\w/-]+\.\w+", block) if not (ROOT / path).exists()
         ] == []
-        for line in re.findall(r"^(?:\w+=\S+ )*facetmark (.*)", block, re.MULTILINE):
+        for line in re.findall(r"^(?:\w+=\S+ )*facetmark (.*)", block.replace("\\\n", ""), re.MULTILINE):
             words, command = shlex.split(line, comments=True), typer.main.get_command(app)
             while hasattr(command, "commands"):
                 command = command.commands[words.pop(0)]

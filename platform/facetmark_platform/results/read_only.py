@@ -13,7 +13,12 @@ Stamp = tuple[tuple[int, int, int] | None, ...]
 
 def is_writable(path: Path) -> bool:
     """SQLite also writes two files beside it."""
-    return all(os.access(each, os.W_OK) or not each.exists() for each in (path.resolve().parent, *_files(path)))
+    return not any(map(_is_protected, (path.resolve().parent, *_files(path))))
+
+
+def _is_protected(file: Path) -> bool:
+    """Other writers make and remove these files at any time, also between our two looks. So we look several times."""
+    return all(not os.access(file, os.W_OK) and file.exists() for _ in range(4))
 
 
 def stamp(path: Path) -> Stamp:

@@ -23,7 +23,8 @@ def _url(*schemes: str) -> Callable[[str], str]:
             is_valid = parts.scheme in schemes and parts.hostname and parts.port != 0 and parse_url(url).host
         except ValueError:
             is_valid = False
-        if not is_valid:  # The URL is not repeated: it may hold a password.
+        # The URL is not repeated: it may hold a password. Older versions of urllib3 let a host have spaces.
+        if not is_valid or " " in (parts.hostname or ""):
             raise ValueError(f"must be a URL like {schemes[0]}://host:port/")
         if parts.scheme.startswith("http") and "@" in parts.netloc:
             raise ValueError("must hold no password; set FACETMARK_ENDPOINT_USER and FACETMARK_ENDPOINT_PASSWORD")

@@ -1,6 +1,7 @@
 import csv
 import io
 import json
+import os
 import sqlite3
 from concurrent.futures import ThreadPoolExecutor
 
@@ -9,7 +10,7 @@ from pyoxigraph import RdfFormat, Store
 
 from facetmark import InputError
 from facetmark.rdf.values import as_number
-from facetmark_platform.results import database
+from facetmark_platform.results import database, read_only
 from facetmark_platform.results.store import ResultStore
 from tests.support.command import HOW_MANY, ITEMS, SCRIPTED, Command, fault
 from tests.support.oxigraph import select
@@ -118,6 +119,16 @@ def test_writers_can_share_a_new_database(stored, tmp_path):
         assert len(store.newest(99)) == 8
         with pytest.raises(InputError, match="fits several"):
             store.get("e")
+
+
+def test_a_file_that_another_writer_has_only_just_made_is_not_read_only(tmp_path, monkeypatch):
+    def access_and_then_make(file, mode, access=os.access):
+        is_allowed = access(file, mode)
+        file.touch()
+        return is_allowed
+
+    monkeypatch.setattr(os, "access", access_and_then_make)
+    assert read_only.is_writable(tmp_path / "db")
 
 
 def test_a_later_migration_keeps_the_results_and_locks_out_this_release(stored, tmp_path, monkeypatch):

@@ -146,7 +146,9 @@ def test_fluree_mixes_up_durations_unless_it_indexes_again(facetmark):
     terms = 'SELECT * { VALUES (?a ?b ?c) { ("é"@fr 1.5 UNDEF) } }'
     flags = facetmark.shop("SELECT * { ?s <a:p> ?o }", "ASK { <a:x> ?p ?o }", terms)
     duration = "^^<http://www.w3.org/2001/XMLSchema#duration>"
-    facetmark.write("shop.ttl", f'<a:x> <a:p> "PT9M"{duration} . <a:y> <a:p> "PT10M"{duration} .')
+    # With two durations, the import is sometimes right by chance.
+    more = "".join(f'<a:z{minutes}> <a:p> "PT{minutes}M"{duration} .\n' for minutes in range(1, 25))
+    facetmark.write("shop.ttl", f'<a:x> <a:p> "PT30M"{duration} .\n{more}')
     experiments = facetmark.run(*flags, "--system", "fluree", "--sweep", "reindex=false,true")
     assert [statuses(each) for each in experiments] == [["wrong", "correct", "correct"], ["correct"] * 3]
     assert [(each["system_version"], each["warnings"]) for each in experiments] == [("4.2.4", [])] * 2

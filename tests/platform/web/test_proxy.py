@@ -95,7 +95,11 @@ def test_the_service_works_behind_nginx_with_tls_under_a_sub_path(facetmark):
 def test_a_proxy_may_strip_the_path_and_rename_the_host_and_is_named_if_it_is_not_trusted(tmp_path, capsys):
     service = Service(Home(tmp_path))
     app = service_app(service, "127.0.0.1", 1, 100, PublicUrl.read("HTTPS://Example.org:443/a/b/"))
-    proxy = TestClient(app, "http://localhost", client=("192.0.2.1", 1), headers={"X-Forwarded-For": "192.0.2.9"})
+
+    async def from_the_proxy(scope, receive, send):
+        await app(scope | {"client": ("192.0.2.1", 1)}, receive, send)
+
+    proxy = TestClient(from_the_proxy, "http://localhost", headers={"X-Forwarded-For": "192.0.2.9"})
     assert all('href="/a/b/queue"' in proxy.get(path).text for path in ("/experiments", "/a/b/experiments", "/a/b"))
     form = {"data": {"token": service.tokens.issue("ann", "participant")}, "follow_redirects": False}
     assert proxy.post("/sign-in", headers={"Origin": "https://example.org"}, **form).headers["Location"] == "/a/b/"
