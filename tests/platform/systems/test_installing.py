@@ -146,9 +146,9 @@ def test_fluree_mixes_up_durations_unless_it_indexes_again(facetmark):
     terms = 'SELECT * { VALUES (?a ?b ?c) { ("é"@fr 1.5 UNDEF) } }'
     flags = facetmark.shop("SELECT * { ?s <a:p> ?o }", "ASK { <a:x> ?p ?o }", terms)
     duration = "^^<http://www.w3.org/2001/XMLSchema#duration>"
-    # With two durations, the import is sometimes right by chance.
-    more = "".join(f'<a:z{minutes}> <a:p> "PT{minutes}M"{duration} .\n' for minutes in range(1, 25))
-    facetmark.write("shop.ttl", f'<a:x> <a:p> "PT30M"{duration} .\n{more}')
-    experiments = facetmark.run(*flags, "--system", "fluree", "--sweep", "reindex=false,true")
-    assert [statuses(each) for each in experiments] == [["wrong", "correct", "correct"], ["correct"] * 3]
-    assert [(each["system_version"], each["warnings"]) for each in experiments] == [("4.2.4", [])] * 2
+    facetmark.write("shop.ttl", f'<a:x> <a:p> "PT9M"{duration} . <a:y> <a:p> "PT10M"{duration} .')
+    imports = (facetmark.run(*flags, "--system", "fluree")[0] for _ in range(20))  # About every second one is right.
+    assert ["wrong", "correct", "correct"] in map(statuses, imports)
+    mended = facetmark.run(*flags, "--system", "fluree", "--parameter", "reindex=true", "--repeat", 4)
+    found = [(statuses(each), each["system_version"], each["warnings"]) for each in mended]
+    assert found == [(["correct"] * 3, "4.2.4", [])] * 4
