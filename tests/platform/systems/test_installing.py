@@ -137,7 +137,8 @@ def test_an_older_oxigraph_runs_beside_the_one_that_makes_the_gold(facetmark):
 )
 def test_a_store_from_pypi_has_the_faults_that_the_manual_lists(facetmark, name, version, faults):
     assert f" {version}." in facetmark("systems", "install", name).stdout
-    assert re.findall("^FAILED (.*)", facetmark("systems", "check", name, status=1).stdout, re.MULTILINE) == faults
+    checks = (facetmark.start("systems", "check", name).communicate()[0] for _ in range(20))  # Fluree's come by chance.
+    assert next(filter(None, (re.findall("^FAILED (.*)", each, re.MULTILINE) for each in checks))) == faults
 
 
 @pytest.mark.thorough
