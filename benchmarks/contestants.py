@@ -38,11 +38,11 @@ def play(workload, command):
     """Each system's experiments, and the seconds that its commands took. Taking turns spreads a slow spell over all."""
     timeouts = {"facet-engine": 60, "oxigraph": 60} | (STORES if workload in AT_LEAST else {})
     repeated = {"facet-engine", "maplib", "oxigraph"} if workload == "transport" else {"facet-engine"}
-    run = partial(command.run, "--triples", "1M", "--workload", workload, "--max-crashes", 100, timeout=7200)
+    run = partial(command.run, "--triples", "1M", "--workload", workload, timeout=7200)
     results, seconds = defaultdict(list), Counter()
     for name in [name for turn in range(ROUNDS) for name in timeouts if not turn or name in repeated]:
         start = time.perf_counter()
-        results[name] += run("--system", name, "--timeout", timeouts[name])
+        results[name] += run("--system", name, "--timeout", timeouts[name], *["--max-crashes", 100] * (name in STORES))
         seconds[name] += time.perf_counter() - start
     return results, seconds
 

@@ -132,12 +132,12 @@ def encode_task(task_id: str, sparql: str, request: bytes = b"", load: Load | No
 
 
 def decode_task(message: bytes) -> tuple[str, str, bytes, Load | None]:
-    task_id, end = unpack(message)
+    task_id, end = _text(message)
     data, end = unpack(message, end)
     load = Load(*_LOAD.unpack_from(message, end)) if len(message) - end == _LOAD.size else None
-    sparql, end = unpack(data)
+    sparql, end = _text(data)
     request = unpack(data, end)[0] if end < len(data) else b""
-    return task_id.decode(errors="replace"), sparql.decode(errors="replace"), request, load
+    return task_id, sparql, request, load
 
 
 def encode_answer(task_id: str, results: Bytes) -> tuple[bytes, Bytes]:

@@ -137,8 +137,13 @@ def test_an_older_oxigraph_runs_beside_the_one_that_makes_the_gold(facetmark):
 )
 def test_a_store_from_pypi_has_the_faults_that_the_manual_lists(facetmark, name, version, faults):
     assert f" {version}." in facetmark("systems", "install", name).stdout
-    checks = (facetmark.start("systems", "check", name).communicate()[0] for _ in range(20))  # Fluree's come by chance.
-    assert next(filter(None, (re.findall("^FAILED (.*)", each, re.MULTILINE) for each in checks))) == faults
+    for _ in range(20 if name == "fluree" else 1):  # Fluree's faults come by chance.
+        check = facetmark.start("systems", "check", name)
+        out, err = check.communicate(timeout=600)
+        assert "Traceback" not in err, err
+        if check.returncode:
+            break
+    assert check.returncode == 1 and re.findall("^FAILED (.*)", out, re.MULTILINE) == faults
 
 
 @pytest.mark.thorough
@@ -149,7 +154,7 @@ def test_fluree_mixes_up_durations_unless_it_indexes_again(facetmark):
     duration = "^^<http://www.w3.org/2001/XMLSchema#duration>"
     facetmark.write("shop.ttl", f'<a:x> <a:p> "PT9M"{duration} . <a:y> <a:p> "PT10M"{duration} .')
     imports = (facetmark.run(*flags, "--system", "fluree")[0] for _ in range(20))  # About every second one is right.
-    assert ["wrong", "correct", "correct"] in map(statuses, imports)
+    mixed = next(each for each in imports if statuses(each) != ["correct"] * 3)
     mended = facetmark.run(*flags, "--system", "fluree", "--parameter", "reindex=true", "--repeat", 4)
-    found = [(statuses(each), each["system_version"], each["warnings"]) for each in mended]
-    assert found == [(["correct"] * 3, "4.2.4", [])] * 4
+    assert [statuses(each) for each in (mixed, *mended)] == [["wrong", "correct", "correct"], *[["correct"] * 3] * 4]
+    assert [(each["system_version"], each["warnings"]) for each in (mixed, *mended)] == [("4.2.4", [])] * 5
